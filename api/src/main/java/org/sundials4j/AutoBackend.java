@@ -1,0 +1,39 @@
+package org.sundials4j;
+
+/** The native backend, with Java for the few problems that the C library cannot solve. */
+final class AutoBackend implements Backend {
+  private final Backend preferred;
+  private final Provider provider;
+
+  AutoBackend(Backend preferred, Provider provider) {
+    this.preferred = preferred;
+    this.provider = provider;
+  }
+
+  @Override
+  public String name() {
+    return preferred.name();
+  }
+
+  @Override
+  public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
+    return choose(problem, options).solve(problem, options, times);
+  }
+
+  @Override
+  public Integrator integrator(OdeProblem problem, IntegratorOptions options) {
+    return choose(problem, options).integrator(problem, options);
+  }
+
+  private Backend choose(OdeProblem problem, IntegratorOptions options) {
+    return provider.supports(
+            Require.present("problem", problem), Require.present("options", options))
+        ? preferred
+        : Sundials.backend("java");
+  }
+
+  @Override
+  public String toString() {
+    return name();
+  }
+}

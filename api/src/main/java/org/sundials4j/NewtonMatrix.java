@@ -1,0 +1,25 @@
+package org.sundials4j;
+
+/**
+ * Describes M = I − γ ∂f/∂y to a {@link SystemSolver}. The arrays are lent for the duration of the
+ * call and must not be changed.
+ */
+public interface NewtonMatrix {
+  /** Returns the time at which the Jacobian is taken. */
+  double time();
+
+  /** Returns the state at which the Jacobian is taken. */
+  double[] state();
+
+  /** Returns the parameters. */
+  double[] parameters();
+
+  /** Returns f at that time and state. */
+  double[] functionValue();
+
+  /** Returns the error weights of the state: the reciprocals of the errors allowed. */
+  double[] errorWeights();
+
+  /** Returns γ: in a linear solver that of the last set-up, in a preconditioner the current one. */
+  double gamma();
+}

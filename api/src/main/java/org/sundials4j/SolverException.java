@@ -1,0 +1,75 @@
+package org.sundials4j;
+
+import org.jspecify.annotations.Nullable;
+
+/** A solve that could not be completed. The message says what to change. */
+public final class SolverException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  /** Why a solve failed. The same fault has the same reason on every backend. */
+  public enum Reason {
+    /** The limit on steps between two outputs was reached. */
+    TOO_MANY_STEPS,
+    /** No step, down to the smallest allowed or representable, met the tolerances. */
+    STEP_TOO_SMALL,
+    /** The implicit equations of a step could not be solved, even with smaller steps. */
+    NO_CONVERGENCE,
+    /** The tolerances ask for more than double precision holds. */
+    TOLERANCE_TOO_SMALL,
+    /** A callback kept giving NaN or infinity, or the solution overflowed. */
+    NON_FINITE_VALUE,
+    /** A callback kept throwing {@link RecoverableException}. */
+    CALLBACK_REFUSED,
+    /** The solution leaves the region that the constraints allow. */
+    CONSTRAINT_VIOLATED,
+    /** Events follow each other ever more closely, so that time no longer advances. */
+    EVENTS_ACCUMULATE,
+    /** The sensitivities do not exist, or cannot be computed, at an event. */
+    NOT_DIFFERENTIABLE,
+    /** The thread was interrupted. Its interrupt status stays set. */
+    INTERRUPTED,
+    /** The {@link StepListener} asked to stop. */
+    CANCELLED,
+    /** Another process of the {@link VectorSpace} failed, and reports why. */
+    OTHER_PROCESS_FAILED,
+    /** The {@code cross-check} backend found that the two backends give different answers. */
+    BACKENDS_DISAGREE
+  }
+
+  private final Reason reason;
+  private final double time;
+  private final Trajectory partialResult;
+
+  /** Creates the exception. For use by backends. */
+  public SolverException(
+      Reason reason,
+      String message,
+      double time,
+      Trajectory partialResult,
+      @Nullable Throwable cause) {
+    super(message, cause);
+    this.reason = reason;
+    this.time = time;
+    this.partialResult = partialResult;
+  }
+
+  /** Returns why the solve failed. */
+  public Reason reason() {
+    return reason;
+  }
+
+  /** Returns the time that was reached. */
+  public double time() {
+    return time;
+  }
+
+  /** Returns the work done up to the failure. */
+  public Statistics statistics() {
+    return partialResult.statistics();
+  }
+
+  /** Returns the outputs and events computed before the failure. */
+  public Trajectory partialResult() {
+    return partialResult;
+  }
+}

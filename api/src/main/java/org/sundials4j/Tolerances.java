@@ -1,0 +1,44 @@
+package org.sundials4j;
+
+import java.io.Serializable;
+import java.util.stream.DoubleStream;
+
+/** The local error allowed in component i: {@code relative · |y[i]| + absolute[i]}. */
+public final class Tolerances implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  private final double relative;
+  private final double[] absolute;
+
+  Tolerances(String name, double relative, double[] absolute) {
+    this.relative = Require.nonNegative("the relative part of " + name, relative);
+    Require.that(
+        relative < 1, "the relative part of %s must be below 1, but is %s", name, relative);
+    String absoluteName = "the absolute part of " + name;
+    this.absolute = Require.finiteCopy(absoluteName, absolute);
+    for (double value : this.absolute) {
+      if (value <= 0) {
+        Require.nonNegative(absoluteName, value);
+        Require.that(
+            relative > 0, "the relative and absolute parts of %s must not both be zero", name);
+      }
+    }
+  }
+
+  /** Returns the relative tolerance. */
+  public double relative() {
+    return relative;
+  }
+
+  /** Returns one absolute tolerance for each component, or a single one for all. */
+  public double[] absolute() {
+    return absolute.clone();
+  }
+
+  Tolerances times(double factor) {
+    return new Tolerances(
+        "tolerances",
+        Math.min(relative * factor, 0.5),
+        DoubleStream.of(absolute).map(a -> a * factor).toArray());
+  }
+}

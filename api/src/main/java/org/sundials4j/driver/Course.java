@@ -1,0 +1,254 @@
+package org.sundials4j.driver;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.SolverException;
+import org.sundials4j.Statistics;
+import org.sundials4j.StepReport;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.CallGuard;
+import org.sundials4j.model.Clock;
+import org.sundials4j.model.Model;
+import org.sundials4j.model.StepLimits;
+import org.sundials4j.spi.Stepper;
+
+/**
+ * The solution as far as it is known, in the user's time. It is either at rest, holding plain
+ * values, or running, with the interpolant of a stepper's last step.
+ */
+final class Course implements AutoCloseable {
+  /** A distance below this many spacings of doubles is not worth a step. */
+  private static final double NEGLIGIBLE_ULPS = 200;
+
+  private final Model model;
+  private final Stepper stepper;
+  private final Clock clock;
+  private final StepWatch watch;
+  private double[][] values;
+  private double @Nullable [][] spare;
+  private double[] parameters = {};
+  private boolean running;
+  private boolean everStarted;
+  private double start;
+  private double end;
+  private double stepperStart;
+  private double stepperEnd;
+  private double firstStep;
+
+  Course(Model model, Stepper stepper) {
+    this.model = model;
+    this.stepper = stepper;
+    clock = model.clock();
+    watch = new StepWatch(model);
+    values = model.blocks().allocate();
+  }
+
+  /** Returns the values held at rest, for the caller to set. */
+  double[][] restingValues() {
+    return values;
+  }
+
+  /** Returns room for new values, which count only once {@link #adoptSpareValues() adopted}. */
+  double[][] spareValues() {
+    if (spare == null) {
+      spare = model.blocks().allocate();
+    }
+    return spare;
+  }
+
+  void adoptSpareValues() {
+    double[][] adopted = spareValues();
+    spare = values;
+    values = adopted;
+  }
+
+  void setParameters(double[] parameters) {
+    this.parameters = parameters;
+  }
+
+  /** Comes to rest with the values that are already in place. */
+  void restAt(double time) {
+    running = false;
+    start = time;
+    end = time;
+  }
+
+  /** Comes to rest at a time within the last step. */
+  void halt(double time) {
+    for (int block = 0; running && block < values.length; block++) {
+      interpolate(block, time, 0, values[block]);
+    }
+    model.bounds().clamp(values[Blocks.STATE]);
+    restAt(time);
+  }
+
+  boolean isRunning() {
+    return running;
+  }
+
+  double start() {
+    return start;
+  }
+
+  double end() {
+    return end;
+  }
+
+  /**
+   * Takes a step that does not pass {@code limit}.
+   *
+   * @param horizon how far the run is expected to go, which guides a first step
+   */
+  void step(double limit, double horizon) {
+    double direction = Math.signum(limit - end);
+    if (!running) {
+      startStepper(direction, horizon);
+    }
+    double stepperLimit = clock.toStepper(limit);
+    if (running && Math.abs(stepperLimit - stepperEnd) <= NEGLIGIBLE_ULPS * Math.ulp(stepperEnd)) {
+      end = limit;
+      return;
+    }
+    watch.beforeStep();
+    watch.requireAccepted(stepper.step(stepperLimit));
+    running = true;
+    start = end;
+    stepperStart = stepperEnd;
+    stepperEnd = stepper.time();
+    end = stepperEnd == stepperLimit ? limit : userTimeWithin(direction);
+  }
+
+  /** Checks the step just taken for signs that the run is getting nowhere. */
+  void reviewStep() {
+    model.parameters().requireUnchanged();
+    watch.afterStep(stepperStart, stepperEnd);
+  }
+
+  private void startStepper(double direction, double horizon) {
+    clock.reset(end, direction);
+    stepperEnd = clock.toStepper(end);
+    StepLimits limits = model.limits();
+    double size = model.firstStep(stepperEnd, values, horizon - end);
+    size = Math.max(size, Math.max(4 * Math.ulp(stepperEnd), Double.MIN_NORMAL));
+    firstStep = direction * Math.min(Math.max(size, limits.minStep()), limits.maxStep());
+    if (everStarted) {
+      model.counters().add(Counter.RESTARTS);
+    }
+    everStarted = true;
+    watch.reset();
+    stepper.start(stepperEnd, values, firstStep);
+  }
+
+  /** Returns the step's end in the user's time, rounded so that the step covers it. */
+  private double userTimeWithin(double direction) {
+    double time = clock.toUser(stepperEnd);
+    if ((clock.toStepper(time) - stepperEnd) * direction > 0) {
+      time = Math.nextAfter(time, start);
+    }
+    return time;
+  }
+
+  /** Writes a block as the method has it, at a time within the last step or at rest. */
+  void interpolate(int block, double time, int derivative, double[] out) {
+    if (running) {
+      interpolateInStep(block, clock.toStepper(time), derivative, out);
+    } else {
+      System.arraycopy(values[block], 0, out, 0, out.length);
+    }
+  }
+
+  /** Writes a block at a fraction of the last step. */
+  void sample(int block, double fraction, double[] out) {
+    double from = clock.toStepper(start);
+    interpolateInStep(block, from + fraction * (clock.toStepper(end) - from), 0, out);
+  }
+
+  private void interpolateInStep(int block, double time, int derivative, double[] out) {
+    double inside =
+        Math.max(
+            Math.min(stepperStart, stepperEnd), Math.min(time, Math.max(stepperStart, stepperEnd)));
+    stepper.interpolate(block, inside, derivative, out);
+  }
+
+  /** Writes a block as the user gets it: finite, and within its constraints. */
+  void output(int block, double time, int derivative, double[] out) {
+    interpolate(block, time, derivative, out);
+    int bad = CallGuard.firstNonFinite(out);
+    if (bad >= 0) {
+      throw new Abort(
+          SolverException.Reason.NON_FINITE_VALUE,
+          "component "
+              + bad
+              + " of "
+              + model.blocks().name(block)
+              + " overflowed. Rescale the problem.");
+    }
+    if (block == Blocks.STATE && derivative == 0) {
+      model.bounds().clamp(out);
+    }
+  }
+
+  Point point(double time, int derivative) {
+    double[][] out = model.blocks().allocate();
+    if (running || derivative == 0) {
+      for (int block = 0; block < out.length; block++) {
+        output(block, time, derivative, out[block]);
+      }
+    } else if (!clock.frozenAt(time, () -> model.rates(0, values, out))) {
+      throw model.guard().lastRefusal().lasting("so there is no derivative there.");
+    }
+    return point(time, out);
+  }
+
+  Point point(double time, double[][] blocks) {
+    return new Point(time, blocks, legend());
+  }
+
+  Point.Legend legend() {
+    return new Point.Legend(model.blocks(), model.accuracy(), parameters);
+  }
+
+  /** Returns the order of the last step. */
+  int order() {
+    return stepper.order();
+  }
+
+  StepReport lastStep() {
+    if (!running) {
+      throw new IllegalStateException("no step has been taken since the last start or restart");
+    }
+    double[] weights = new double[size()];
+    double[] errors = new double[size()];
+    stepper.errors(weights, errors);
+    return new LastStep(
+        start,
+        point(end, 0),
+        stepper.order(),
+        stepper.nextOrder(),
+        stepper.stepSize(),
+        stepper.nextStepSize(),
+        firstStep,
+        weights,
+        errors);
+  }
+
+  int size() {
+    return model.blocks().size();
+  }
+
+  StepWatch watch() {
+    return watch;
+  }
+
+  Statistics statistics() {
+    stepper.flushCounts();
+    return model.counters().snapshot(stepper.workspaceBytes());
+  }
+
+  @Override
+  public void close() {
+    running = false;
+    stepper.close();
+  }
+}

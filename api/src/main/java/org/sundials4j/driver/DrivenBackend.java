@@ -1,0 +1,51 @@
+package org.sundials4j.driver;
+
+import org.sundials4j.Backend;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.Trajectory;
+import org.sundials4j.model.OdeModel;
+import org.sundials4j.spi.Engine;
+
+/** The {@link Backend} of an {@link Engine}. */
+public final class DrivenBackend implements Backend {
+  private final String name;
+  private final Engine engine;
+
+  public DrivenBackend(String name, Engine engine) {
+    this.name = name;
+    this.engine = engine;
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
+    double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
+    try (DrivenIntegrator integrator = integrator(problem, options)) {
+      return integrator.solve(outputs);
+    }
+  }
+
+  @Override
+  public DrivenIntegrator integrator(OdeProblem problem, IntegratorOptions options) {
+    Checks.present("problem", problem);
+    Checks.present("options", options);
+    try {
+      OdeModel model = new OdeModel(problem, options);
+      return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
+    } catch (OutOfMemoryError e) {
+      throw new IllegalArgumentException(
+          "the problem does not fit in the memory left; raise the heap's limit, ask for fewer sensitivities, or choose a structure or linearSolver that needs less",
+          e);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

@@ -1,0 +1,242 @@
+package org.sundials4j.driver;
+
+import java.lang.ref.Reference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.sundials4j.EventOccurrence;
+import org.sundials4j.Integrator;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.SolutionPoint;
+import org.sundials4j.SolverException;
+import org.sundials4j.Statistics;
+import org.sundials4j.StepReport;
+import org.sundials4j.Trajectory;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.OdeModel;
+import org.sundials4j.spi.Stepper;
+
+/** The public face of a {@link March}: checks each call, and dresses failures for the user. */
+public final class DrivenIntegrator implements Integrator {
+  private static final int IDLE = 0;
+  private static final int BUSY = 1;
+  private static final int CLOSED = 2;
+
+  private final AtomicInteger use = new AtomicInteger(IDLE);
+  private final OdeModel model;
+  private final Course course;
+  private final March march;
+
+  private OdeProblem problem;
+
+  DrivenIntegrator(OdeModel model, OdeProblem problem, Supplier<Stepper> stepper) {
+    this.model = model;
+    this.problem = problem;
+    course = new Course(model, stepper.get());
+    try {
+      march = new March(model, course);
+      model.begin(problem, course.restingValues());
+      march.begin(problem.initialTime(), problem.parameters());
+    } catch (RuntimeException | Error e) {
+      course.close();
+      throw e;
+    }
+  }
+
+  Trajectory solve(double[] times) {
+    double last = times[times.length - 1];
+    march.requireReachable("times", last);
+    march.stopAt(last);
+    List<SolutionPoint> outputs = new ArrayList<>(times.length);
+    try {
+      for (int k = 0; k < times.length; k++) {
+        march.advanceTo(times[k]);
+        outputs.add(course.point(march.time(), 0));
+        if (march.isStopped()) {
+          break;
+        }
+      }
+    } catch (Abort abort) {
+      throw failure(abort, outputs);
+    }
+    return trajectory(outputs);
+  }
+
+  @Override
+  public double advanceTo(double time) {
+    enter();
+    try {
+      march.requireReachable("time", Checks.finite("time", time));
+      march.advanceTo(time);
+      return march.time();
+    } catch (Abort abort) {
+      throw failure(abort, List.of());
+    } finally {
+      leave();
+    }
+  }
+
+  @Override
+  public double step() {
+    enter();
+    try {
+      march.step();
+      return march.time();
+    } catch (Abort abort) {
+      throw failure(abort, List.of());
+    } finally {
+      leave();
+    }
+  }
+
+  @Override
+  public double time() {
+    enter();
+    double time = march.time();
+    leave();
+    return time;
+  }
+
+  @Override
+  public SolutionPoint point() {
+    return exclusively(() -> course.point(march.time(), 0));
+  }
+
+  @Override
+  public void copyState(double[] destination) {
+    enter();
+    try {
+      int size = model.blocks().size();
+      if (Checks.present("destination", destination).length != size) {
+        throw new IllegalArgumentException(
+            "destination must have length " + size + ", but has length " + destination.length);
+      }
+      course.output(Blocks.STATE, march.time(), 0, destination);
+    } catch (Abort abort) {
+      throw failure(abort, List.of());
+    } finally {
+      leave();
+    }
+  }
+
+  @Override
+  public SolutionPoint at(double time) {
+    return exclusively(() -> march.at(Checks.finite("time", time)));
+  }
+
+  @Override
+  public SolutionPoint derivativeAt(double time, int derivative) {
+    return exclusively(() -> march.derivativeAt(Checks.finite("time", time), derivative));
+  }
+
+  @Override
+  public void stopAt(double stopTime) {
+    change(() -> march.stopAt(Checks.finite("stopTime", stopTime)));
+  }
+
+  @Override
+  public void restart(double time, double... state) {
+    change(
+        () -> restartFrom(problem.withInitialState(state).toBuilder().initialTime(time).build()));
+  }
+
+  @Override
+  public void restart(OdeProblem problem) {
+    change(() -> restartFrom(Checks.present("problem", problem)));
+  }
+
+  /** Bad values leave the integrator where it was. */
+  private void restartFrom(OdeProblem variant) {
+    try {
+      model.begin(variant, course.spareValues());
+    } catch (RuntimeException e) {
+      model.begin(problem, course.spareValues());
+      throw e;
+    }
+    course.adoptSpareValues();
+    march.begin(variant.initialTime(), variant.parameters());
+    problem = variant;
+  }
+
+  @Override
+  public List<EventOccurrence> events() {
+    return exclusively(march::occurrences);
+  }
+
+  @Override
+  public StepReport lastStep() {
+    return exclusively(course::lastStep);
+  }
+
+  @Override
+  public Statistics statistics() {
+    return exclusively(course::statistics);
+  }
+
+  @Override
+  public void close() {
+    if (use.get() != CLOSED) {
+      enter();
+      use.set(CLOSED);
+      course.close();
+    }
+  }
+
+  private Trajectory trajectory(List<SolutionPoint> outputs) {
+    return new RecordedTrajectory(
+        outputs,
+        march.occurrences(),
+        march.isStopped(),
+        course.statistics(),
+        march.continuousOutput());
+  }
+
+  private SolverException failure(Abort abort, List<SolutionPoint> outputs) {
+    String message = "Stopped at t = " + march.time() + ": " + abort.getMessage();
+    return new SolverException(
+        abort.reason(), message, march.time(), trajectory(outputs), abort.getCause());
+  }
+
+  private <T> T exclusively(Supplier<T> action) {
+    enter();
+    try {
+      return action.get();
+    } catch (Abort abort) {
+      throw failure(abort, List.of());
+    } finally {
+      leave();
+    }
+  }
+
+  private void change(Runnable action) {
+    enter();
+    try {
+      action.run();
+    } catch (Abort abort) {
+      throw failure(abort, List.of());
+    } finally {
+      leave();
+    }
+  }
+
+  private void enter() {
+    int before = use.compareAndExchange(IDLE, BUSY);
+    if (before != IDLE) {
+      throw new IllegalStateException(
+          before == CLOSED
+              ? "the integrator is closed"
+              : "the integrator is in use, by a callback or another thread");
+    }
+  }
+
+  private void leave() {
+    try {
+      use.setRelease(IDLE);
+    } finally {
+      // Until here, a native stepper must not be cleaned up, even if the caller has let go of it.
+      Reference.reachabilityFence(this);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package org.sundials4j.driver;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.sundials4j.Counter;
+import org.sundials4j.Event;
+import org.sundials4j.SolverException;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.CallGuard;
+import org.sundials4j.model.Model;
+
+/** The guarded conditions and actions of a model's events. */
+final class EventCallbacks {
+  private final Model model;
+  private final CallGuard guard;
+  private final List<Event> events;
+  private final String[] conditionNames;
+
+  EventCallbacks(Model model) {
+    this.model = model;
+    guard = model.guard();
+    events = model.events();
+    conditionNames = new String[events.size()];
+    Arrays.setAll(conditionNames, index -> "the condition of event " + index);
+  }
+
+  /** Returns the condition, or NaN if it refuses. */
+  double tryCondition(int index, double time, double[] y, double[] p) {
+    model.counters().add(Counter.EVENT_CONDITION_CALLS);
+    String name = conditionNames[index];
+    double value;
+    try {
+      value = events.get(index).condition().evaluate(time, y, p);
+    } catch (Throwable thrown) {
+      guard.threw(name, time, thrown);
+      return Double.NaN;
+    }
+    boolean good =
+        Double.isFinite(value)
+            ? guard.returned(name, time)
+            : guard.gave(name, time, value, "its value");
+    return good ? value : Double.NaN;
+  }
+
+  double condition(int index, double time, double[] y) {
+    double value = tryCondition(index, time, y, model.parameters().lend());
+    if (Double.isNaN(value)) {
+      throw guard
+          .lastRefusal()
+          .lasting("so the event cannot be located. Make it defined along the whole solution.");
+    }
+    return value;
+  }
+
+  /** Applies the action, if there is one, and returns false if it refuses. */
+  boolean tryAction(int index, double time, double[] y, double[] p) {
+    Optional<Event.Action> action = events.get(index).action();
+    if (action.isEmpty()) {
+      return true;
+    }
+    String name = "the action of event " + index;
+    try {
+      action.get().apply(time, y, p);
+    } catch (Throwable thrown) {
+      return guard.threw(name, time, thrown);
+    }
+    return guard.returned(name, time, y);
+  }
+
+  void action(int index, double time, double[] y) {
+    if (!tryAction(index, time, y, model.parameters().lend())) {
+      throw guard.lastRefusal().lasting("so the run cannot go on.");
+    }
+    model.parameters().requireUnchanged();
+    int broken = model.bounds().firstViolation(y);
+    if (model.space().max(broken) >= 0) {
+      throw new Abort(
+          SolverException.Reason.CONSTRAINT_VIOLATED,
+          "the action of event "
+              + index
+              + " breaks the constraint on "
+              + (broken < 0 ? "another process" : "component " + broken));
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package org.sundials4j.driver;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.sundials4j.Event;
+import org.sundials4j.EventOccurrence;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Model;
+
+/** The events of a run: finds the next one, makes it happen, and keeps the record. */
+final class Events {
+
+  private final Course course;
+  private final List<Event> events;
+  private final EventScanner scanner;
+  private final EventJump jump;
+  private final PileUpWatch pileUps;
+  private final List<EventOccurrence> occurrences = new ArrayList<>();
+  private double initialTime;
+
+  Events(Model model, Course course) {
+
+    this.course = course;
+    events = model.events();
+    EventCallbacks callbacks = new EventCallbacks(model);
+    scanner = new EventScanner(events, callbacks, course, model.space());
+    jump = new EventJump(model, callbacks);
+    pileUps = new PileUpWatch(events.size());
+  }
+
+  void begin(double time) {
+    initialTime = time;
+    occurrences.clear();
+    pileUps.reset(time);
+    disarm();
+  }
+
+  List<EventOccurrence> occurrences() {
+    return List.copyOf(occurrences);
+  }
+
+  boolean occurredAt(double time) {
+    return !occurrences.isEmpty() && occurrences.get(occurrences.size() - 1).time() == time;
+  }
+
+  void disarm() {
+    scanner.disarm();
+  }
+
+  /** Notes which side of zero each condition is on, unless that is known. */
+  void arm(double time) {
+    scanner.arm(time);
+  }
+
+  /** Returns how far the next step may go. */
+  double limit(double time, double limit) {
+    return pileUps.limit(time, limit);
+  }
+
+  /**
+   * Returns the time of the first event after {@code from}, which is then pending, or {@code to}.
+   */
+  double scan(double from, double to) {
+    return scanner.scan(from, to);
+  }
+
+  boolean isPending() {
+    return scanner.isPending();
+  }
+
+  /** Makes the pending events happen, all or none, and returns whether one stops the run. */
+  boolean fire() {
+    double time = scanner.pendingTime();
+    Point arrival = course.point(time, 0);
+    Point current = arrival;
+    jump.arrive(course.point(scanner.timeBefore(), 0), arrival, time - initialTime);
+    List<EventOccurrence> fired = new ArrayList<>();
+    boolean stops = false;
+    boolean restarts = false;
+    for (int index = 0; index < events.size(); index++) {
+      if (scanner.isPending(index)) {
+        Event event = events.get(index);
+
+        double[] shifts = jump.timeSensitivities(index);
+        Point after = course.point(time, jump.cross(index, shifts, current.values()));
+        fired.add(new Occurrence(index, scanner.direction(index), current, after, shifts));
+        current = after;
+        stops |= event.stops();
+        if (event.action().isPresent()) {
+          restarts = true;
+          pileUps.record(index, time);
+        }
+      }
+    }
+    scanner.resume(current.values()[Blocks.STATE]);
+    if (restarts || jump.switchesByItself()) {
+      Blocks.copy(current.values(), course.restingValues());
+      course.restAt(time);
+    }
+    occurrences.addAll(fired);
+    return stops;
+  }
+
+  @SuppressWarnings("ArrayRecordComponent") // Never changed or compared.
+  private record Occurrence(
+      int index, Event.Direction direction, Point before, Point after, double[] shifts)
+      implements EventOccurrence {
+    @Override
+    public double time() {
+      return before.time();
+    }
+
+    @Override
+    public double timeSensitivity(int parameter) {
+      return shifts[before.blocks().columnOfParameter(parameter)];
+    }
+
+    @Override
+    public double timeInitialStateSensitivity(int component) {
+      return shifts[before.blocks().columnOfInitialValue(component)];
+    }
+
+    @Override
+    public String toString() {
+      return "event " + index + " " + direction + " at t = " + time();
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package org.sundials4j.model;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.SolverException;
+
+/** Ends a solve from within. The driver turns it into a {@link SolverException}. */
+public final class Abort extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final SolverException.Reason reason;
+
+  public Abort(SolverException.Reason reason, String message) {
+    this(reason, message, null);
+  }
+
+  public Abort(SolverException.Reason reason, String message, @Nullable Throwable cause) {
+    super(message, cause, false, false);
+    this.reason = reason;
+  }
+
+  public SolverException.Reason reason() {
+    return reason;
+  }
+}

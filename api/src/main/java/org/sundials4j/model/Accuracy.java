@@ -1,0 +1,143 @@
+package org.sundials4j.model;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.Tolerances;
+
+/** The tolerances of every block, with the defaults worked out. Immutable. */
+public final class Accuracy implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  private final double[] relative;
+  private final double[][] absolute;
+  private final double[] divisor;
+  private final boolean[] controlled;
+  private final double[] columnScales;
+
+  Accuracy(Blocks blocks, IntegratorOptions options, double[] state, double[] parameters) {
+    relative = new double[blocks.count()];
+    absolute = new double[blocks.count()][];
+    divisor = new double[blocks.count()];
+    controlled = new boolean[blocks.count()];
+    columnScales = new double[blocks.columns()];
+    Sensitivities request = options.sensitivities();
+    double[] scales = request.scales().orElse(parameters);
+    requireLength("scales", scales, parameters.length);
+
+    give(Blocks.STATE, "tolerances", options.tolerances(), blocks.size());
+    controlled[Blocks.STATE] = true;
+    if (blocks.quadratures() > 0) {
+      int block = blocks.quadrature();
+      relative[block] = relative[Blocks.STATE];
+      absolute[block] =
+          new double[] {DoubleStream.of(absolute[Blocks.STATE]).filter(a -> a > 0).min().orElse(0)};
+      divisor[block] = 1;
+      options
+          .quadratureTolerances()
+          .ifPresent(given -> give(block, "quadratureTolerances", given, blocks.quadratures()));
+      controlled[block] = options.quadratureErrorControl();
+    }
+    for (int column = 0; column < blocks.columns(); column++) {
+      int parameter = blocks.parameter(column);
+      double scale =
+          parameter >= 0
+              ? Math.abs(scales[parameter])
+              : initialValueScale(blocks.initialValue(column), state);
+      columnScales[column] = scale >= Double.MIN_NORMAL ? scale : 1;
+      int block = blocks.sensitivity(column);
+      derive(block, Blocks.STATE, columnScales[column], request.hasErrorControl());
+      Optional.ofNullable(request.parameterTolerances().get(parameter))
+          .or(request::tolerances)
+          .ifPresent(given -> give(block, "the sensitivity tolerances", given, blocks.size()));
+      if (blocks.quadratures() > 0) {
+        derive(
+            blocks.quadratureSensitivity(column),
+            blocks.quadrature(),
+            columnScales[column],
+            request.hasErrorControl());
+      }
+    }
+    request.parameterTolerances().keySet().forEach(blocks::columnOfParameter);
+  }
+
+  public double relative(int block) {
+    return relative[block];
+  }
+
+  public double absolute(int block, int component) {
+    double[] given = absolute[block];
+    return given[given.length == 1 ? 0 : component] / divisor[block];
+  }
+
+  /** Writes the absolute tolerance of every component of a block. */
+  public void absolute(int block, double[] out) {
+    if (absolute[block].length == 1) {
+      Arrays.fill(out, absolute(block, 0));
+    } else {
+      Arrays.setAll(out, i -> absolute(block, i));
+    }
+  }
+
+  /** Returns the local error allowed in a component that has the given value. */
+  public double allowed(int block, int component, double value) {
+    return relative[block] * Math.abs(value) + absolute(block, component);
+  }
+
+  /** Returns whether a block takes part in the error test. */
+  public boolean isControlled(int block) {
+    return controlled[block];
+  }
+
+  /** Returns the typical size of the parameter or initial value of a sensitivity column. */
+  public double scale(int column) {
+    return columnScales[column];
+  }
+
+  /** Returns whether some component of a block has a purely relative tolerance. */
+  public boolean hasZeroAbsolute(int block) {
+    for (double value : absolute[block]) {
+      if (value == 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * The size at which the relative tolerance takes over from the absolute one. It keeps dy_i/dy0_i
+   * under relative control however small y0_i is.
+   */
+  private double initialValueScale(int component, double[] state) {
+    double tolerance = relative[Blocks.STATE];
+    double floor = absolute(Blocks.STATE, component) / (tolerance > 0 ? tolerance : 1e-6);
+    return Math.max(Math.abs(state[component]), floor);
+  }
+
+  private void give(int block, String name, Tolerances tolerances, int length) {
+    relative[block] = tolerances.relative();
+    absolute[block] = tolerances.absolute();
+    divisor[block] = 1;
+    if (absolute[block].length != 1) {
+      requireLength("the absolute part of " + name, absolute[block], length);
+    }
+  }
+
+  /** A sensitivity has the units of its source over those of the parameter. */
+  private void derive(int block, int source, double scale, boolean control) {
+    relative[block] = relative[source];
+    absolute[block] = absolute[source];
+    divisor[block] = scale;
+    controlled[block] = control && controlled[source];
+  }
+
+  private static void requireLength(String name, double[] values, int length) {
+    if (values.length != length) {
+      throw new IllegalArgumentException(
+          name + " must have length " + length + ", but has length " + values.length);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package org.sundials4j.model;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.RecoverableException;
+import org.sundials4j.SolverException;
+import org.sundials4j.VectorSpace;
+
+/**
+ * Judges each call of a user's callback, and makes all processes of the vector space agree on the
+ * verdict. A call is good, refused (the solver may try elsewhere), or fatal (an exception leaves).
+ */
+public final class CallGuard {
+  // In order of precedence among processes.
+  private static final int GOOD = 0;
+  private static final int NON_FINITE = 1;
+  private static final int REFUSED = 2;
+  private static final int INTERRUPTED = 3;
+  private static final int FATAL = 4;
+
+  /** A call that failed recoverably. */
+  public record Refusal(
+      SolverException.Reason reason, String description, @Nullable Throwable cause) {
+    /** Returns what ends the solve if retrying does not help. */
+    public Abort lasting(String consequence) {
+      return new Abort(reason, description + ", " + consequence, cause);
+    }
+  }
+
+  private final VectorSpace space;
+  private @Nullable Refusal last;
+  private long refusals;
+
+  CallGuard(VectorSpace space) {
+    this.space = space;
+  }
+
+  /** Returns the latest refusal, of which there must have been one. */
+  public Refusal lastRefusal() {
+    return requireNonNull(last);
+  }
+
+  /** Returns how many refusals a stepper has had to deal with. */
+  public long refusals() {
+    return refusals;
+  }
+
+  /** Takes back the refusals since {@code earlier}, which were worked around. */
+  void forgiveSince(long earlier) {
+    refusals = earlier;
+  }
+
+  /** Returns whether a call that returned normally, with this output, is good. */
+  public boolean returned(String callback, double time, double[] out) {
+    int bad = firstNonFinite(out);
+    return bad < 0 ? returned(callback, time) : gave(callback, time, out[bad], "component " + bad);
+  }
+
+  /** Returns whether a call that is good here is good on every process. */
+  public boolean returned(String callback, double time) {
+    int verdict = agree(GOOD);
+    return verdict == GOOD
+        || refuse(verdict, callback + " failed on another process" + at(time), null);
+  }
+
+  /** Records a value that is not finite, and returns false. */
+  public boolean gave(String callback, double time, double value, String where) {
+    return refuse(agree(NON_FINITE), callback + " gave " + value + " in " + where + at(time), null);
+  }
+
+  /** Records a {@link RecoverableException} and returns false; throws anything else on. */
+  public boolean threw(String callback, double time, Throwable thrown) {
+    if (thrown instanceof RecoverableException) {
+      return refuse(
+          agree(REFUSED),
+          callback + " refused" + at(time) + " (" + thrown.getMessage() + ")",
+          thrown);
+    }
+    space.max(FATAL);
+    throw rethrow(thrown);
+  }
+
+  /** Throws the very object, also a checked exception that another JVM language let through. */
+  @SuppressWarnings("unchecked")
+  public static <T extends Throwable> RuntimeException rethrow(Throwable thrown) throws T {
+    throw (T) thrown;
+  }
+
+  /** Returns the index of the first NaN or infinity, or -1. */
+  public static int firstNonFinite(double[] values) {
+    for (int i = 0; i < values.length; i++) {
+      if (!(Math.abs(values[i]) <= Double.MAX_VALUE)) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  private int agree(int local) {
+    int verdict = (int) space.max(Thread.currentThread().isInterrupted() ? INTERRUPTED : local);
+    if (verdict == INTERRUPTED) {
+      throw new Abort(SolverException.Reason.INTERRUPTED, "the thread was interrupted");
+    }
+    if (verdict == FATAL) {
+      throw new Abort(
+          SolverException.Reason.OTHER_PROCESS_FAILED,
+          "a callback threw an exception on another process");
+    }
+    return verdict;
+  }
+
+  private boolean refuse(int verdict, String description, @Nullable Throwable cause) {
+    last =
+        new Refusal(
+            verdict == REFUSED
+                ? SolverException.Reason.CALLBACK_REFUSED
+                : SolverException.Reason.NON_FINITE_VALUE,
+            description,
+            cause);
+    refusals++;
+    return false;
+  }
+
+  /** Algebraic systems have no time, and pass NaN. */
+  private static String at(double time) {
+    return Double.isNaN(time) ? "" : " at t = " + time;
+  }
+}

@@ -1,0 +1,50 @@
+package org.sundials4j.model;
+
+import java.util.function.BooleanSupplier;
+
+/**
+ * Converts between the user's time and a stepper's, which counts from the last restart. A fast
+ * transient at t = 1e9 then gets steps far below the spacing of doubles there.
+ */
+public final class Clock {
+  private double origin;
+  private double earliest = Double.NEGATIVE_INFINITY;
+  private double latest = Double.POSITIVE_INFINITY;
+
+  /** Counts from {@code time}, unless the run heads for zero, where the user's time is finer. */
+  public void reset(double time, double direction) {
+    origin = time * direction > 0 ? time : 0;
+  }
+
+  /** Keeps the time that callbacks see between two bounds, given in either order. */
+  public void confine(double from, double to) {
+    earliest = Math.min(from, to);
+    latest = Math.max(from, to);
+  }
+
+  /** Runs a call during which callbacks see the given time, whatever the stepper's. */
+  public boolean frozenAt(double userTime, BooleanSupplier call) {
+    double from = earliest;
+    double to = latest;
+    confine(userTime, userTime);
+    try {
+      return call.getAsBoolean();
+    } finally {
+      confine(from, to);
+    }
+  }
+
+  public double toStepper(double userTime) {
+    return userTime - origin;
+  }
+
+  public double toUser(double stepperTime) {
+    return origin + stepperTime;
+  }
+
+  /** Returns the time to pass to a callback. */
+  public double forCallback(double stepperTime) {
+    double time = origin + stepperTime;
+    return time < earliest ? earliest : time > latest ? latest : time;
+  }
+}

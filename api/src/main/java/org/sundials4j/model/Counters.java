@@ -1,0 +1,76 @@
+package org.sundials4j.model;
+
+import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.sundials4j.Counter;
+import org.sundials4j.Statistics;
+
+/** The running totals behind {@link Statistics}. */
+@SuppressWarnings("EnumOrdinal") // An array, because counting must not allocate.
+public final class Counters {
+  private static final int KINDS = Counter.values().length;
+
+  private final long[] totals = new long[KINDS];
+  private final int[] blamedParameters;
+  private final long[] failuresByColumn;
+
+  /** Creates counters that keep step failures apart for the leading sensitivity columns. */
+  Counters(int[] blamedParameters, int columns) {
+    this.blamedParameters = blamedParameters;
+    failuresByColumn = new long[columns];
+  }
+
+  public void add(Counter counter) {
+    totals[counter.ordinal()]++;
+  }
+
+  public void add(Counter counter, long amount) {
+    totals[counter.ordinal()] += amount;
+  }
+
+  public long get(Counter counter) {
+    return totals[counter.ordinal()];
+  }
+
+  /** Counts step attempts that failed because of one sensitivity. */
+  public void blame(int column, long failures) {
+    failuresByColumn[column] += failures;
+  }
+
+  public Statistics snapshot(long workspaceBytes) {
+    return new Snapshot(totals.clone(), blamedParameters, failuresByColumn.clone(), workspaceBytes);
+  }
+
+  @SuppressWarnings("ArrayRecordComponent") // Private, and never compared.
+  private record Snapshot(long[] totals, int[] parameters, long[] failures, long workspaceBytes)
+      implements Statistics {
+    @Override
+    public long count(Counter counter) {
+      return totals[counter.ordinal()];
+    }
+
+    @Override
+    public long stepFailuresCausedBy(int parameter) {
+      for (int column = 0; column < parameters.length; column++) {
+        if (parameters[column] == parameter) {
+          return failures[column];
+        }
+      }
+      throw new IllegalArgumentException(
+          "parameter "
+              + parameter
+              + " has no sensitivity that was solved for on its own; use the ONE_AT_A_TIME or STAGGERED_DIRECT corrector");
+    }
+
+    @Override
+    public String toString() {
+      return Stream.of(Counter.values())
+          .filter(counter -> count(counter) > 0)
+          .map(
+              counter ->
+                  counter.name().toLowerCase(Locale.ROOT).replace('_', ' ') + " " + count(counter))
+          .collect(Collectors.joining(", "));
+    }
+  }
+}

@@ -1,0 +1,57 @@
+package org.sundials4j.model;
+
+/** A Jacobian from one-sided differences, with one call of the function for a group of columns. */
+final class DifferenceJacobian extends JacobianSource {
+  private final int[][] groups;
+  private final double[] increments;
+  private final double[] moved;
+  private final double[] changed;
+
+  DifferenceJacobian(Equations equations, MatrixLayout layout) {
+    super(equations, layout);
+    groups = layout.columnGroups();
+    increments = new double[layout.size()];
+    moved = new double[layout.size()];
+    changed = new double[layout.size()];
+  }
+
+  @Override
+  boolean fill(Linearization at) {
+    equations.increments(at, increments);
+    CallGuard guard = equations.guard();
+    for (int[] group : groups) {
+      long refusals = guard.refusals();
+      if (!difference(at, group, 1) && !difference(at, group, -1)) {
+        return false;
+      }
+      guard.forgiveSince(refusals);
+    }
+    return true;
+  }
+
+  private boolean difference(Linearization at, int[] group, double sense) {
+    double[] state = at.state();
+    double[] base = at.functionValue();
+    System.arraycopy(state, 0, moved, 0, moved.length);
+    for (int column : group) {
+      moved[column] += increment(column, sense);
+    }
+    if (!equations.evaluateNear(at, moved, changed)) {
+      return false;
+    }
+    for (int column : group) {
+      // The increment as it was rounded, which is what the function saw.
+      double reciprocal = 1 / ((state[column] + increment(column, sense)) - state[column]);
+      for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
+        int row = layout.row(column, k);
+        values[k] = (changed[row] - base[row]) * reciprocal;
+      }
+    }
+    return true;
+  }
+
+  /** Points away from the unknown's bound, if it has one. */
+  private double increment(int column, double sense) {
+    return (equations.bounds().side(column) < 0 ? -sense : sense) * increments[column];
+  }
+}

@@ -1,0 +1,33 @@
+package org.sundials4j.model;
+
+import org.sundials4j.JacobianMatrix;
+import org.sundials4j.Structure;
+
+/** What the linear solvers need of a system, whether differential or algebraic. */
+public interface Equations {
+  CallGuard guard();
+
+  Counters counters();
+
+  Bounds bounds();
+
+  Norms norms();
+
+  Structure structure();
+
+  /** Evaluates the function that is linearized, at another state, counting it as Jacobian work. */
+  boolean evaluateNear(Linearization at, double[] state, double[] out);
+
+  /** Writes for each unknown the size of a good increment for a difference Jacobian. */
+  void increments(Linearization at, double[] out);
+
+  boolean suppliesJacobian();
+
+  /** Calls the user's Jacobian, unguarded. */
+  void suppliedJacobian(Linearization at, JacobianMatrix matrix);
+
+  boolean suppliesProduct();
+
+  /** Calls the user's Jacobian-vector product, unguarded. */
+  void suppliedProduct(Linearization at, double[] v, double[] product);
+}

@@ -1,0 +1,29 @@
+package org.sundials4j.model;
+
+import java.util.Arrays;
+
+/** A user's Jacobian-vector product, if there is one. Otherwise each backend takes differences. */
+public final class GuardedProduct {
+  private static final String CALLBACK = "jacobianProduct";
+
+  private final Equations equations;
+
+  GuardedProduct(Equations equations) {
+    this.equations = equations;
+  }
+
+  public boolean isSupplied() {
+    return equations.suppliesProduct();
+  }
+
+  /** Writes J v, or returns false if the callback refuses. */
+  public boolean multiply(Linearization at, double[] v, double[] product) {
+    Arrays.fill(product, 0);
+    try {
+      equations.suppliedProduct(at, v, product);
+    } catch (Throwable thrown) {
+      return equations.guard().threw(CALLBACK, at.time(), thrown);
+    }
+    return equations.guard().returned(CALLBACK, at.time(), product);
+  }
+}

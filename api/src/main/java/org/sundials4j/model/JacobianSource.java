@@ -1,0 +1,32 @@
+package org.sundials4j.model;
+
+import org.sundials4j.Counter;
+
+/** Evaluates a Jacobian into a flat array, and keeps it there until the next evaluation. */
+public abstract sealed class JacobianSource permits SuppliedJacobian, DifferenceJacobian {
+  final Equations equations;
+  final MatrixLayout layout;
+  final double[] values;
+
+  JacobianSource(Equations equations, MatrixLayout layout) {
+    this.equations = equations;
+    this.layout = layout;
+    values = new double[Math.toIntExact(layout.entries())];
+  }
+
+  public final MatrixLayout layout() {
+    return layout;
+  }
+
+  public final double[] values() {
+    return values;
+  }
+
+  /** Fills {@link #values()}, or returns false if a callback refuses. */
+  public final boolean evaluate(Linearization at) {
+    equations.counters().add(Counter.JACOBIAN_EVALUATIONS);
+    return fill(at);
+  }
+
+  abstract boolean fill(Linearization at);
+}

@@ -1,0 +1,22 @@
+package org.sundials4j.model;
+
+import org.sundials4j.KrylovSolver;
+
+/** The linear solver that a backend is to build. */
+public sealed interface LinearPlan {
+  /** None: the corrector is a fixed-point iteration. */
+  record None() implements LinearPlan {}
+
+  /** A diagonal secant approximation. */
+  record Diagonal() implements LinearPlan {}
+
+  /** LU factorization in the Jacobian's layout. */
+  record Factored(JacobianSource jacobian) implements LinearPlan {}
+
+  /** The user's own. */
+  record Custom(GuardedSolver solver) implements LinearPlan {}
+
+  /** A Krylov method, whose preconditioners are each {@link None}, factored or custom. */
+  record Krylov(KrylovSolver settings, LinearPlan left, LinearPlan right, GuardedProduct product)
+      implements LinearPlan {}
+}

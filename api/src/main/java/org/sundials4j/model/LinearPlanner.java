@@ -1,0 +1,144 @@
+package org.sundials4j.model;
+
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.sundials4j.KrylovSolver;
+import org.sundials4j.LinearSolver;
+import org.sundials4j.Preconditioner;
+import org.sundials4j.Structure;
+import org.sundials4j.SystemSolver;
+
+/** Chooses the linear solver from the structure and size, and refuses one that cannot fit. */
+final class LinearPlanner {
+  /** Beyond this, a dense factorization takes seconds, and the default is matrix-free. */
+  private static final int LARGEST_DEFAULT_DENSE = 2000;
+
+  private static final long LONGEST_ARRAY = Integer.MAX_VALUE - 8;
+
+  private final Equations equations;
+  private final Structure structure;
+  private final int size;
+  private final boolean distributed;
+
+  LinearPlanner(Equations equations, int size) {
+    this.equations = equations;
+    this.size = size;
+    structure = equations.structure();
+    Norms norms = equations.norms();
+    distributed = norms.space().max(norms.globalSize() == size ? 0 : 1) > 0;
+  }
+
+  LinearPlan plan(Optional<LinearSolver> requested) {
+    LinearSolver solver = requested.orElseGet(this::byDefault);
+    if (solver instanceof KrylovSolver krylov) {
+      requireRoom(
+          "a Krylov basis of dimension " + krylov.dimension(),
+          0,
+          (krylov.dimension() + 1L) * (size + (long) krylov.dimension()),
+          "lower its dimension and allow restarts");
+      return new LinearPlan.Krylov(
+          krylov,
+          preconditioner("the left preconditioner", krylov.leftPreconditioner()),
+          preconditioner("the right preconditioner", krylov.rightPreconditioner()),
+          new GuardedProduct(equations));
+    }
+    return switch (solver.kind()) {
+      case DIAGONAL -> new LinearPlan.Diagonal();
+      case CUSTOM -> custom("the linear solver", solver.factory().orElseThrow());
+      default -> factored(layout(solver.kind()), equations.suppliesJacobian());
+    };
+  }
+
+  private LinearSolver byDefault() {
+    if (distributed) {
+      return LinearSolver.gmres();
+    }
+    return switch (structure.kind()) {
+      case BAND -> LinearSolver.band();
+      case SPARSE -> fillsItsBand() ? LinearSolver.band() : LinearSolver.sparse();
+      case DENSE ->
+          size <= LARGEST_DEFAULT_DENSE || equations.suppliesJacobian()
+              ? LinearSolver.dense()
+              : LinearSolver.gmres().withDimension(20).withRestarts(4);
+    };
+  }
+
+  /** Band storage costs no index work, and is worth a few stored zeros. */
+  private boolean fillsItsBand() {
+    long entries =
+        IntStream.range(0, size).mapToLong(row -> structure.columns(row, size).length).sum();
+    return size > 16 && band(structure).entries() <= 2 * entries;
+  }
+
+  private MatrixLayout layout(LinearSolver.Kind kind) {
+    if (kind == LinearSolver.Kind.DENSE) {
+      return new MatrixLayout.Dense(size);
+    }
+    if (structure.kind() == Structure.Kind.DENSE) {
+      throw new IllegalArgumentException(
+          "linearSolver " + kind + " needs a problem with a band or sparse structure");
+    }
+    if (structure.kind() == Structure.Kind.BAND) {
+      requireRoom(band(structure));
+    }
+    return kind == LinearSolver.Kind.BAND
+        ? band(structure)
+        : MatrixLayout.Sparse.of(structure, size);
+  }
+
+  private MatrixLayout.Band band(Structure of) {
+    return new MatrixLayout.Band(size, of.lowerBandwidth(size), of.upperBandwidth(size));
+  }
+
+  private LinearPlan preconditioner(String name, Optional<Preconditioner> given) {
+    if (given.isEmpty()) {
+      return new LinearPlan.None();
+    }
+    Optional<Structure> approximation = given.get().structure();
+    return approximation.isPresent()
+        ? factored(band(approximation.get()), false)
+        : custom(name, given.get().factory().orElseThrow());
+  }
+
+  private LinearPlan custom(String name, SystemSolver.Factory factory) {
+    return new LinearPlan.Custom(new GuardedSolver(name, factory, equations.guard()));
+  }
+
+  private LinearPlan factored(MatrixLayout layout, boolean supplied) {
+    if (distributed) {
+      throw new IllegalArgumentException(
+          "linearSolver factors a matrix, which needs all unknowns in one process; with this vectorSpace use a Krylov solver");
+    }
+    requireRoom(layout);
+    return new LinearPlan.Factored(
+        supplied
+            ? new SuppliedJacobian(equations, layout)
+            : new DifferenceJacobian(equations, layout));
+  }
+
+  private void requireRoom(MatrixLayout layout) {
+    String kind = layout.getClass().getSimpleName().toLowerCase(Locale.ROOT);
+    requireRoom(
+        "a " + kind + " matrix for " + size + " unknowns",
+        layout.entries(),
+        layout.factorEntries(),
+        "declare a narrow band or sparse structure, or use LinearSolver.gmres()");
+  }
+
+  /** The heap's limit is the measure on both backends, so that they refuse the same problems. */
+  private static void requireRoom(String what, long entries, long workEntries, String advice) {
+    double bytes = 8.0 * entries + 8.0 * workEntries;
+    long heap = Runtime.getRuntime().maxMemory();
+    if (Math.max(entries, workEntries) > LONGEST_ARRAY || bytes > 0.8 * heap) {
+      throw new IllegalArgumentException(
+          String.format(
+              Locale.ROOT,
+              "linearSolver needs %.0f MB of memory for %s, which is too much (the heap may grow to %d MB, and an array to 17,000 MB); %s",
+              bytes / 1e6,
+              what,
+              heap / 1_000_000,
+              advice));
+    }
+  }
+}

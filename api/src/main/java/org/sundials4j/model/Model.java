@@ -1,0 +1,231 @@
+package org.sundials4j.model;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.sundials4j.Constraint;
+import org.sundials4j.Differences;
+import org.sundials4j.Event;
+import org.sundials4j.InitialStateFunction;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.VectorSpace;
+
+/** What the models of all initial value problems share. One belongs to one integrator. */
+public abstract class Model implements Equations {
+  private final IntegratorOptions options;
+  private final VectorSpace space;
+  private final Blocks blocks;
+  private final Counters counters;
+  private final CallGuard guard;
+  private final Clock clock = new Clock();
+  private final Parameters parameters;
+  private final Bounds bounds;
+  private final boolean constrained;
+  private final Norms norms;
+  private final Norms quadratureNorms;
+  private final double[] sizeFloors;
+  private Accuracy accuracy;
+
+  Model(
+      IntegratorOptions options,
+      double[] state,
+      double[] parameters,
+      int quadratures,
+      List<Constraint> constraints,
+      VectorSpace space) {
+    this.options = options;
+    this.space = space;
+    Sensitivities request = options.sensitivities();
+    int[] chosen = request.chosenParameters(parameters.length);
+    blocks =
+        new Blocks(state.length, quadratures, chosen, request.chosenInitialValues(state.length));
+    counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
+    guard = new CallGuard(space);
+    this.parameters = new Parameters(parameters.length);
+    bounds = new Bounds(constraints, state.length);
+    constrained = space.max(bounds.isAny() ? 1 : 0) > 0;
+    norms = new Norms(space, state.length);
+    quadratureNorms = new Norms(space, quadratures);
+    sizeFloors = new double[blocks.columns() > 0 ? state.length : 0];
+    accuracy = new Accuracy(blocks, options, state, parameters);
+    if (norms.globalSize() != state.length
+        && request.chosenInitialValues(state.length).length > 0) {
+      throw new IllegalArgumentException(
+          "sensitivities to initial values need all unknowns in one process; with this vectorSpace make the initial state a function of parameters");
+    }
+  }
+
+  /** Returns whether each sensitivity has a corrector, and a count of failures, of its own. */
+  public static boolean solvesColumnsApart(Sensitivities request) {
+    return request.corrector() == Sensitivities.Corrector.ONE_AT_A_TIME
+        || request.corrector() == Sensitivities.Corrector.STAGGERED_DIRECT;
+  }
+
+  public abstract StepLimits limits();
+
+  public abstract LinearPlan linearPlan();
+
+  public abstract List<Event> events();
+
+  /** Returns the declared discontinuities in ascending order. */
+  public abstract double[] discontinuities();
+
+  /** Writes the time derivative of every block, or returns false if a callback refuses. */
+  public abstract boolean rates(double time, double[][] values, double[][] rates);
+
+  /** Writes the time derivative of the state and of the quadratures only. */
+  public abstract boolean baseRates(double time, double[][] values, double[][] rates);
+
+  /** Returns a size for a first step from these values towards a time at this signed distance. */
+  public abstract double firstStep(double time, double[][] values, double distance);
+
+  /**
+   * Returns the difference quotients behind the sensitivity equations, unless they are supplied.
+   */
+  abstract Optional<DifferenceQuotient> sensitivityDifferences();
+
+  /** Returns whether the sensitivity equations are differenced. */
+  public final boolean differencesSensitivities() {
+    return sensitivityDifferences().isPresent();
+  }
+
+  /** Returns the rounding noise in the sensitivity equations, in tolerances per unit of time. */
+  public final double sensitivityNoise() {
+    return sensitivityDifferences().map(DifferenceQuotient::noise).orElse(0.0);
+  }
+
+  /** Takes on new initial values, and writes them into {@code values}. */
+  final void begin(
+      double[] state,
+      double[] parameters,
+      Optional<InitialStateFunction> function,
+      Optional<InitialStateFunction.Derivative> derivative,
+      double[][] values) {
+    this.parameters.set(parameters);
+    accuracy = new Accuracy(blocks, options, state, parameters);
+    for (double[] block : values) {
+      Arrays.fill(block, 0);
+    }
+    System.arraycopy(state, 0, values[Blocks.STATE], 0, state.length);
+    setSizeFloors(state);
+    InitialSensitivities.fill(this, function, derivative, values);
+    for (int block = 0; block < blocks.count(); block++) {
+      if (accuracy.hasZeroAbsolute(block)
+          && (block < blocks.quadrature() || accuracy.isControlled(block))) {
+        requireWeights(block, values[block]);
+      }
+    }
+  }
+
+  private void requireWeights(int block, double[] values) {
+    for (int i = 0; i < values.length; i++) {
+      if (accuracy.allowed(block, i, values[i]) == 0) {
+        throw new IllegalArgumentException(
+            "tolerances allow no error at all in component "
+                + i
+                + " of "
+                + blocks.name(block)
+                + ", which starts at zero; give it a positive absolute tolerance");
+      }
+    }
+  }
+
+  private void setSizeFloors(double[] state) {
+    if (blocks.columns() == 0) {
+      return;
+    }
+    double largest = 0;
+    for (double value : state) {
+      largest = Math.max(largest, Math.abs(value));
+    }
+    largest = space.max(largest);
+    double ceiling = largest > 0 ? largest : 1;
+    for (int i = 0; i < state.length; i++) {
+      double floor = accuracy.absolute(Blocks.STATE, i) / accuracy.relative(Blocks.STATE);
+      sizeFloors[i] = Math.max(Math.min(floor, ceiling), accuracy.absolute(Blocks.STATE, i));
+    }
+  }
+
+  /** Returns for each unknown the size below which it counts as zero, in taking differences. */
+  final double[] sizeFloors() {
+    return sizeFloors;
+  }
+
+  final Differences differences() {
+    return options
+        .sensitivities()
+        .differences()
+        .orElse(differenceTolerance() < 1e-7 ? Differences.fourthOrder() : Differences.central());
+  }
+
+  public final DifferenceQuotient newDifferenceQuotient(Differences differences, int length) {
+    return new DifferenceQuotient(
+        differences, differenceTolerance(), length, blocks.columns(), guard, space);
+  }
+
+  private double differenceTolerance() {
+    return IntStream.range(0, blocks.columns())
+        .mapToDouble(column -> accuracy.relative(blocks.sensitivity(column)))
+        .min()
+        .orElse(0);
+  }
+
+  public final Linearization newLinearization() {
+    return new Linearization(clock, parameters);
+  }
+
+  public final IntegratorOptions options() {
+    return options;
+  }
+
+  public final VectorSpace space() {
+    return space;
+  }
+
+  public final Blocks blocks() {
+    return blocks;
+  }
+
+  public final Accuracy accuracy() {
+    return accuracy;
+  }
+
+  public final Clock clock() {
+    return clock;
+  }
+
+  public final Parameters parameters() {
+    return parameters;
+  }
+
+  /** Returns whether any process has a constraint. */
+  public final boolean isConstrained() {
+    return constrained;
+  }
+
+  public final Norms norms(int block) {
+    return block < blocks.quadrature() ? norms : quadratureNorms;
+  }
+
+  @Override
+  public final Norms norms() {
+    return norms;
+  }
+
+  @Override
+  public final Counters counters() {
+    return counters;
+  }
+
+  @Override
+  public final CallGuard guard() {
+    return guard;
+  }
+
+  @Override
+  public final Bounds bounds() {
+    return bounds;
+  }
+}

@@ -1,0 +1,28 @@
+package org.sundials4j.model;
+
+import org.sundials4j.VectorSpace;
+
+/** Turns one process's sum of squares into the root-mean-square norm of the whole vector. */
+public final class Norms {
+  private final VectorSpace space;
+  private final long globalSize;
+  private final double reciprocalSize;
+
+  Norms(VectorSpace space, int localSize) {
+    this.space = space;
+    globalSize = space.globalSize(localSize);
+    reciprocalSize = 1.0 / globalSize;
+  }
+
+  public VectorSpace space() {
+    return space;
+  }
+
+  public long globalSize() {
+    return globalSize;
+  }
+
+  public double rootMeanSquare(double localSumOfSquares) {
+    return Math.sqrt(space.sum(localSumOfSquares) * reciprocalSize);
+  }
+}

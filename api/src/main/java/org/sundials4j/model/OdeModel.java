@@ -1,0 +1,240 @@
+package org.sundials4j.model;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.DoubleBuffer;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.Event;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.JacobianMatrix;
+import org.sundials4j.Method;
+import org.sundials4j.OdeJacobian;
+import org.sundials4j.OdeJacobianProduct;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.Structure;
+
+/** The model of an {@link OdeProblem}. */
+public final class OdeModel extends Model {
+  private static final double UNIT_ROUNDOFF = Math.ulp(1.0);
+
+  private final OdeProblem problem;
+  private final GuardedFunction function;
+  private final @Nullable GuardedFunction integrand;
+  private final @Nullable OdeJacobian jacobian;
+  private final @Nullable OdeJacobianProduct product;
+  private final StepLimits limits;
+  private final LinearPlan linearPlan;
+  private final OdeFirstStep firstStep;
+
+  public OdeModel(OdeProblem problem, IntegratorOptions options) {
+    super(
+        options,
+        problem.initialState(),
+        problem.parameters(),
+        problem.quadratureCount(),
+        problem.constraints(),
+        problem.vectorSpace());
+    this.problem = problem;
+    function =
+        new GuardedFunction(
+            this, Blocks.STATE, problem.function(), problem.sensitivityFunction().orElse(null));
+    integrand =
+        problem
+            .quadratureFunction()
+            .map(
+                q ->
+                    new GuardedFunction(
+                        this,
+                        blocks().quadrature(),
+                        q,
+                        problem.quadratureSensitivityFunction().orElse(null)))
+            .orElse(null);
+    jacobian = problem.jacobian().orElse(null);
+    product = problem.jacobianProduct().orElse(null);
+    limits = StepLimits.forOde(options);
+    linearPlan =
+        usesNewton(options)
+            ? new LinearPlanner(this, problem.size()).plan(options.linearSolver())
+            : new LinearPlan.None();
+    if (linearPlan instanceof LinearPlan.None
+        && options.sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
+      throw new IllegalArgumentException(
+          "the STAGGERED_DIRECT corrector of sensitivities needs a method with Newton iteration");
+    }
+    firstStep = new OdeFirstStep(this);
+  }
+
+  private static boolean usesNewton(IntegratorOptions options) {
+    Method method = options.method();
+    return method
+        .iteration()
+        .map(iteration -> iteration == Method.Iteration.NEWTON)
+        .orElse(method.family() == Method.Family.BDF || options.linearSolver().isPresent());
+  }
+
+  /** Returns the problem that the model was made for. */
+  public OdeProblem problem() {
+    return problem;
+  }
+
+  /** Takes on the initial values of the same equations, and writes them into {@code values}. */
+  public void begin(OdeProblem variant, double[][] values) {
+    if (!definition(variant).equals(definition(problem))) {
+      throw new IllegalArgumentException(
+          "problem may differ from the integrator's own only in the values of its initial time, initial state and parameters");
+    }
+    begin(
+        variant.initialState(),
+        variant.parameters(),
+        variant.initialStateFunction(),
+        variant.initialStateDerivative(),
+        values);
+    function.differences().ifPresent(DifferenceQuotient::reset);
+    if (integrand != null) {
+      integrand.differences().ifPresent(DifferenceQuotient::reset);
+    }
+  }
+
+  private static List<Object> definition(OdeProblem of) {
+    return List.of(
+        of.function(),
+        of.size(),
+        of.parameters().length,
+        of.structure(),
+        of.jacobian(),
+        of.jacobianProduct(),
+        of.sensitivityFunction(),
+        of.quadratureCount(),
+        of.quadratureFunction(),
+        of.quadratureSensitivityFunction(),
+        of.events(),
+        DoubleBuffer.wrap(of.discontinuities()),
+        of.constraints(),
+        of.vectorSpace());
+  }
+
+  /** Returns f. */
+  public GuardedFunction function() {
+    return function;
+  }
+
+  /** Returns the integrand of the quadratures, of which there must be some. */
+  public GuardedFunction integrand() {
+    return requireNonNull(integrand);
+  }
+
+  @Override
+  public boolean baseRates(double time, double[][] values, double[][] rates) {
+    double[] y = values[Blocks.STATE];
+    return function.evaluate(time, y, rates[Blocks.STATE])
+        && (integrand == null || integrand.evaluate(time, y, rates[blocks().quadrature()]));
+  }
+
+  @Override
+  public boolean rates(double time, double[][] values, double[][] rates) {
+    Blocks blocks = blocks();
+    double[] y = values[Blocks.STATE];
+    boolean good = baseRates(time, values, rates);
+    for (int column = 0; good && column < blocks.columns(); column++) {
+      double[] s = values[blocks.sensitivity(column)];
+      good =
+          function.differentiate(
+                  column, time, y, rates[Blocks.STATE], s, rates[blocks.sensitivity(column)])
+              && (integrand == null
+                  || integrand.differentiate(
+                      column,
+                      time,
+                      y,
+                      rates[blocks.quadrature()],
+                      s,
+                      rates[blocks.quadratureSensitivity(column)]));
+    }
+    return good;
+  }
+
+  @Override
+  public double firstStep(double time, double[][] values, double distance) {
+    return firstStep.estimate(time, values, distance);
+  }
+
+  @Override
+  Optional<DifferenceQuotient> sensitivityDifferences() {
+    return function.differences();
+  }
+
+  @Override
+  public StepLimits limits() {
+    return limits;
+  }
+
+  @Override
+  public LinearPlan linearPlan() {
+    return linearPlan;
+  }
+
+  @Override
+  public List<Event> events() {
+    return problem.events();
+  }
+
+  @Override
+  public double[] discontinuities() {
+    return problem.discontinuities();
+  }
+
+  @Override
+  public Structure structure() {
+    return problem.structure();
+  }
+
+  @Override
+  public boolean evaluateNear(Linearization at, double[] state, double[] out) {
+    counters().add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
+    return function.evaluate(at.stepperTime(), state, out);
+  }
+
+  /**
+   * σ_j = max(√U |y_j|, σ_0 / w_j). Rounding in f then changes γJ by about n U ‖γf‖ / σ_0 in the
+   * weighted norm, which σ_0 holds to a thousandth.
+   */
+  @Override
+  public void increments(Linearization at, double[] out) {
+    double[] y = at.state();
+    double[] f = at.functionValue();
+    double[] weights = at.errorWeights();
+    double sum = 0;
+    for (int i = 0; i < y.length; i++) {
+      sum += (f[i] * weights[i]) * (f[i] * weights[i]);
+    }
+    double floor =
+        1000 * y.length * UNIT_ROUNDOFF * Math.abs(at.gamma()) * norms().rootMeanSquare(sum);
+    floor = floor > 0 ? Math.max(floor, 1e-20) : 1;
+    for (int i = 0; i < y.length; i++) {
+      out[i] = Math.max(Math.sqrt(UNIT_ROUNDOFF) * Math.abs(y[i]), floor / weights[i]);
+    }
+  }
+
+  @Override
+  public boolean suppliesJacobian() {
+    return jacobian != null;
+  }
+
+  @Override
+  public void suppliedJacobian(Linearization at, JacobianMatrix matrix) {
+    requireNonNull(jacobian).evaluate(at.time(), at.state(), at.parameters(), matrix);
+  }
+
+  @Override
+  public boolean suppliesProduct() {
+    return product != null;
+  }
+
+  @Override
+  public void suppliedProduct(Linearization at, double[] v, double[] out) {
+    requireNonNull(product).evaluate(at.time(), at.state(), at.parameters(), v, out);
+  }
+}

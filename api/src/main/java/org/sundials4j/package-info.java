@@ -1,0 +1,11 @@
+/**
+ * Everything a user of sundials4j needs. Start at {@link org.sundials4j.Sundials#backend()}.
+ *
+ * <p>Bad arguments raise {@link java.lang.IllegalArgumentException} and failed solves {@link
+ * org.sundials4j.SolverException}. Arrays are copied on their way in and out, except those passed
+ * to callbacks, which are lent for the duration of the call.
+ */
+@NullMarked
+package org.sundials4j;
+
+import org.jspecify.annotations.NullMarked;
