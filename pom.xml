@@ -16,6 +16,7 @@
 
   <modules>
     <module>api</module>
+    <module>java-impl</module>
   </modules>
 
   <properties>

@@ -1,0 +1,130 @@
+package org.sundials4j.pure.direct;
+
+import java.util.Arrays;
+import org.sundials4j.model.MatrixLayout;
+
+/**
+ * Gaussian elimination with partial pivoting on a band matrix.
+ *
+ * <p>A solve is a chain in which each unknown waits for its neighbour, so its speed is that chain's
+ * latency. The neighbour is therefore carried in a register, and U is scaled to a unit diagonal.
+ */
+final class BandLu implements Factorization {
+  private final MatrixLayout.Band layout;
+  private final int size;
+  private final int lower;
+
+  /** Rows j − (upper + lower) to j + lower of column j: exchanges widen U by {@code lower}. */
+  private final double[] entries;
+
+  private final int stride;
+  private final int diagonal;
+  private final int[] pivotRows;
+
+  /** How far above the diagonal U really reaches. */
+  private int reach;
+
+  BandLu(MatrixLayout.Band layout) {
+    this.layout = layout;
+    size = layout.size();
+    lower = layout.lower();
+    diagonal = layout.upper() + lower;
+    stride = diagonal + lower + 1;
+    entries = new double[size * stride];
+    pivotRows = new int[size];
+  }
+
+  @Override
+  public boolean factor(double a, double b, double[] jacobian) {
+    load(a, b, jacobian);
+    reach = layout.upper();
+    int lastColumn = 0;
+    for (int k = 0; k < size; k++) {
+      int top = k * stride + diagonal;
+      int below = Math.min(lower, size - 1 - k);
+      int offset = 0;
+      for (int i = 1; i <= below; i++) {
+        if (Math.abs(entries[top + i]) > Math.abs(entries[top + offset])) {
+          offset = i;
+        }
+      }
+      double reciprocal = 1 / entries[top + offset];
+      if (!Double.isFinite(reciprocal)) {
+        return false;
+      }
+      pivotRows[k] = k + offset;
+      entries[top + offset] = entries[top];
+      entries[top] = reciprocal;
+      lastColumn = Math.max(lastColumn, Math.min(size - 1, k + offset + layout.upper()));
+      reach = Math.max(reach, lastColumn - k);
+      for (int j = k + 1, at = top + stride - 1; j <= lastColumn; j++, at += stride - 1) {
+        double ofU = entries[at + offset] * reciprocal;
+        entries[at + offset] = entries[at];
+        entries[at] = ofU;
+        for (int i = 1; i <= below; i++) {
+          entries[at + i] -= ofU * entries[top + i];
+        }
+      }
+      for (int i = 1; i <= below; i++) {
+        entries[top + i] *= reciprocal;
+      }
+    }
+    return true;
+  }
+
+  private void load(double a, double b, double[] jacobian) {
+    int width = layout.width();
+    Arrays.fill(entries, 0);
+    for (int j = 0; j < size; j++) {
+      int to = j * stride + lower;
+      int from = j * width;
+      for (int i = 0; i < width; i++) {
+        entries[to + i] = b * jacobian[from + i];
+      }
+      entries[j * stride + diagonal] += a;
+    }
+  }
+
+  @Override
+  public void solve(double[] x) {
+    solveLower(x);
+    solveUpper(x);
+  }
+
+  private void solveLower(double[] x) {
+    double current = x[0];
+    for (int k = 0, top = diagonal; k < size - 1; k++, top += stride) {
+      int row = pivotRows[k];
+      if (row != k) {
+        double held = x[row];
+        x[row] = current;
+        current = held;
+      }
+      x[k] = current * entries[top];
+      for (int i = Math.min(lower, size - 1 - k); i > 1; i--) {
+        x[k + i] -= entries[top + i] * current;
+      }
+      current = lower > 0 ? x[k + 1] - entries[top + 1] * current : x[k + 1];
+    }
+    x[size - 1] = current * entries[(size - 1) * stride + diagonal];
+  }
+
+  private void solveUpper(double[] x) {
+    if (reach == 0) {
+      return;
+    }
+    double current = x[size - 1];
+    for (int k = size - 1, top = k * stride + diagonal; k > 0; k--, top -= stride) {
+      for (int i = Math.min(reach, k); i > 1; i--) {
+        x[k - i] -= entries[top - i] * current;
+      }
+      current = x[k - 1] - entries[top - 1] * current;
+      x[k - 1] = current;
+    }
+  }
+
+  @Override
+  public long bytes() {
+    return 8L * entries.length + 4L * size;
+  }
+}

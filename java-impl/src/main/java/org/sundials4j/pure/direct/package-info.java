@@ -1,0 +1,5 @@
+/** LU factorizations. */
+@NullMarked
+package org.sundials4j.pure.direct;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,108 @@
+package org.sundials4j.pure.krylov;
+
+import java.util.Arrays;
+import org.sundials4j.Counter;
+import org.sundials4j.KrylovSolver;
+import org.sundials4j.model.Counters;
+import org.sundials4j.model.Norms;
+import org.sundials4j.pure.kernel.Kernels;
+
+/** Solves P₁⁻¹ M P₂⁻¹ (P₂ x) = P₁⁻¹ b from x = 0, until the norm of that residual is small. */
+public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
+  /** What {@link #solve} returns when a callback refuses. */
+  static final double REFUSED = Double.NaN;
+
+  final KrylovSystem system;
+  final Kernels kernels;
+  final Norms norms;
+  final int size;
+  final int mostIterations;
+  private final Counters counters;
+  private long doubles;
+  double[] weights = {};
+  private double startNorm;
+
+  KrylovMethod(
+      KrylovSolver settings, KrylovSystem system, int size, Norms norms, Counters counters) {
+    this.system = system;
+    this.size = size;
+    this.norms = norms;
+    this.counters = counters;
+    kernels = Kernels.forLength(size);
+    mostIterations = settings.dimension();
+  }
+
+  public static KrylovMethod of(
+      KrylovSolver settings, KrylovSystem system, int size, Norms norms, Counters counters) {
+    return switch (settings.kind()) {
+      case BICGSTAB -> new BiCgStab(settings, system, size, norms, counters);
+      case TFQMR -> new Tfqmr(settings, system, size, norms, counters);
+      default -> new Gmres(settings, system, size, norms, counters);
+    };
+  }
+
+  /**
+   * Overwrites b with the best solution found.
+   *
+   * @return the norm of its preconditioned residual, or NaN if a callback refused
+   */
+  public final double solve(double[] b, double[] weights, double tolerance) {
+    this.weights = weights;
+    if (!system.preconditionLeft(b)) {
+      return REFUSED;
+    }
+    startNorm = norm(b);
+    if (!(startNorm > tolerance)) {
+      Arrays.fill(b, 0);
+      return startNorm;
+    }
+    return iterate(b, startNorm, tolerance);
+  }
+
+  /** Returns the norm of the preconditioned residual with which the last solve began. */
+  public final double startNorm() {
+    return startNorm;
+  }
+
+  public final long bytes() {
+    return 8 * doubles;
+  }
+
+  /** Overwrites the preconditioned right-hand side, of the given norm, as {@link #solve} does. */
+  abstract double iterate(double[] b, double norm, double tolerance);
+
+  final double[] newVector() {
+    doubles += size;
+    return new double[size];
+  }
+
+  /** out = P₁⁻¹ M P₂⁻¹ v, leaving P₂⁻¹ v in {@code scratch} if there is a P₂. */
+  final boolean apply(double[] v, double[] scratch, double[] out) {
+    double[] argument = v;
+    if (system.hasRightPreconditioner()) {
+      System.arraycopy(v, 0, scratch, 0, size);
+      if (!system.preconditionRight(scratch)) {
+        return false;
+      }
+      argument = scratch;
+    }
+    return system.multiply(argument, out) && system.preconditionLeft(out);
+  }
+
+  final void countIteration() {
+    counters.add(Counter.LINEAR_ITERATIONS);
+  }
+
+  /** Completes this process's weighted sum of products to the inner product. */
+  final double mean(double localSum) {
+    return norms.space().sum(localSum) / (double) norms.globalSize();
+  }
+
+  final double dot(double[] x, double[] y) {
+    return mean(kernels.dot(x, y, weights, 0, size));
+  }
+
+  final double norm(double[] x) {
+    return Math.sqrt(dot(x, x));
+  }
+}

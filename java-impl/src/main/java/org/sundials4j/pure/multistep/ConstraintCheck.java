@@ -1,0 +1,61 @@
+package org.sundials4j.pure.multistep;
+
+import org.sundials4j.VectorSpace;
+import org.sundials4j.model.Bounds;
+
+/** Keeps a corrected state within its inequality constraints. */
+public final class ConstraintCheck {
+  /** How far inside a strict bound a component is put, in units of its tolerance. */
+  private static final double MARGIN = 0.1;
+
+  private final Bounds bounds;
+  private final VectorSpace space;
+  private final History state;
+
+  public ConstraintCheck(Bounds bounds, VectorSpace space, History state) {
+    this.bounds = bounds;
+    this.space = space;
+    this.state = state;
+  }
+
+  /** Returns whether the trial value breaks a constraint. */
+  public boolean isViolated() {
+    return space.max(bounds.firstViolation(state.value())) >= 0;
+  }
+
+  /**
+   * Moves the trial value back within bounds, if that is no more than the corrector's own error.
+   */
+  public boolean project(double tolerance) {
+    double[] y = state.value();
+    double[] move = state.update();
+    for (int i = 0; i < y.length; i++) {
+      double target =
+          bounds.isStrict(i)
+              ? bounds.side(i)
+                  * Math.min(MARGIN / state.weights()[i], Math.abs(state.accepted()[i]))
+              : 0;
+      move[i] = bounds.get(i).allows(y[i]) ? 0 : target - y[i];
+    }
+    if (state.norm(move) > tolerance) {
+      return false;
+    }
+    state.correct(1);
+    return true;
+  }
+
+  /**
+   * Returns by what to multiply the step so that, on a straight line, it stops short of a bound.
+   */
+  public double stepFactor() {
+    double[] y = state.value();
+    double[] before = state.accepted();
+    double fraction = 1;
+    for (int i = 0; i < y.length; i++) {
+      if (!bounds.get(i).allows(y[i]) && before[i] != y[i]) {
+        fraction = Math.min(fraction, before[i] / (before[i] - y[i]));
+      }
+    }
+    return Math.max(0.1, 0.9 * -space.max(-fraction));
+  }
+}

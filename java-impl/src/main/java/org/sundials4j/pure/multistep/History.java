@@ -1,0 +1,185 @@
+package org.sundials4j.pure.multistep;
+
+import java.util.Arrays;
+import org.sundials4j.model.Accuracy;
+import org.sundials4j.model.Norms;
+import org.sundials4j.pure.kernel.Kernels;
+
+/** One integrated vector: its past, and its trial values within a step. */
+public final class History {
+  private static final double UNIT_ROUNDOFF = Math.ulp(1.0);
+
+  private final int size;
+  private final Kernels kernels;
+  private final Norms norms;
+  private final double[][] columns;
+  private final double[] predicted;
+  private final double[] slope;
+  private final double[] value;
+  private final double[] rate;
+  private final double[] update;
+  private final double[] weights;
+  private final double[] absolute;
+  private double[] correction;
+  private double[] lastCorrection;
+  private double relative;
+  private boolean controlled;
+  private boolean mayExceedPrecision;
+
+  public History(int size, int maxOrder, Norms norms) {
+    this.size = size;
+    this.norms = norms;
+    kernels = Kernels.forLength(size);
+    columns = new double[maxOrder + 1][size];
+    predicted = new double[size];
+    slope = new double[size];
+    value = new double[size];
+    rate = new double[size];
+    update = new double[size];
+    weights = new double[size];
+    absolute = new double[size];
+    correction = new double[size];
+    lastCorrection = new double[size];
+  }
+
+  /** Takes on the tolerances and the initial value of a block. */
+  public void start(Accuracy accuracy, int block, double[] initial) {
+    relative = accuracy.relative(block);
+    accuracy.absolute(block, absolute);
+    controlled = accuracy.isControlled(block);
+    mayExceedPrecision =
+        controlled
+            && norms
+                    .space()
+                    .max(relative < UNIT_ROUNDOFF || accuracy.hasZeroAbsolute(block) ? 1 : 0)
+                > 0;
+    System.arraycopy(initial, 0, columns[0], 0, size);
+  }
+
+  /** Makes a history of order one from the accepted value and {@link #rate()}. */
+  public void takeSlope(Formula formula) {
+    Kernels.scale(formula.firstColumnScale(), rate, columns[1]);
+  }
+
+  /** Sets the error weights for a step, and returns false if they ask for too much. */
+  public boolean weigh() {
+    Kernels.weigh(relative, absolute, columns[0], weights);
+    return !mayExceedPrecision || UNIT_ROUNDOFF * norm(columns[0]) <= 1;
+  }
+
+  public void predict(Formula formula, int order) {
+    kernels.predict(
+        columns, order, formula.valueWeights, formula.slopeWeights, predicted, slope, 0, size);
+    returnToPrediction();
+  }
+
+  public void returnToPrediction() {
+    System.arraycopy(predicted, 0, value, 0, size);
+    Arrays.fill(correction, 0);
+  }
+
+  /** Sets {@link #update()} to the residual γ (rate − predicted slope) − e. */
+  public void formResidual(double gamma) {
+    Kernels.differenceSum(gamma, rate, slope, -1, correction, update);
+  }
+
+  /**
+   * Adds a multiple of {@link #update()} to the trial value, and returns the norm of the change.
+   */
+  public double correct(double scale) {
+    return norms.rootMeanSquare(
+        kernels.correct(scale, update, correction, predicted, value, weights, 0, size));
+  }
+
+  public void accept(Formula formula, int order) {
+    kernels.advance(
+        columns,
+        order,
+        formula.scales,
+        formula.gain,
+        formula.topGain,
+        predicted,
+        correction,
+        0,
+        size);
+    double[] spent = lastCorrection;
+    lastCorrection = correction;
+    correction = spent;
+  }
+
+  /** Returns the local error that the step just accepted would have had at one order lower. */
+  double lowerOrderError(Formula formula, int order) {
+    return formula.lowerErrorConstant(order) * norm(columns[order]);
+  }
+
+  /** Returns the same for one order higher. The step before must have had the same order. */
+  double higherOrderError(Formula formula, int order) {
+    Kernels.sum(1, lastCorrection, -formula.previousCorrectionWeight(order), correction, update);
+    return formula.higherErrorConstant(order) * norm(update);
+  }
+
+  /** Changes the order by one. */
+  public void changeOrder(Formula formula, int from, int to) {
+    if (to > from) {
+      formula.raiseOrder(from, columns, lastCorrection);
+    } else {
+      formula.lowerOrder(from, columns);
+    }
+  }
+
+  public void interpolate(int order, double[] columnWeights, double[] out) {
+    kernels.combine(columns, order + 1, columnWeights, out);
+  }
+
+  public double norm(double[] vector) {
+    return norms.rootMeanSquare(kernels.dot(vector, vector, weights, 0, size));
+  }
+
+  /** Returns the inner product that belongs to {@link #norm}, times the number of unknowns. */
+  public double dot(double[] x, double[] y) {
+    return norms.space().sum(kernels.dot(x, y, weights, 0, size));
+  }
+
+  /** Returns whether this vector takes part in the error test. */
+  public boolean isControlled() {
+    return controlled;
+  }
+
+  /** Returns the value at the last accepted point. */
+  public double[] accepted() {
+    return columns[0];
+  }
+
+  /** Returns the trial value. */
+  public double[] value() {
+    return value;
+  }
+
+  /** Returns room for the time derivative at the trial value. */
+  public double[] rate() {
+    return rate;
+  }
+
+  /** Returns room for a residual, and for the update that a linear solver makes of it. */
+  public double[] update() {
+    return update;
+  }
+
+  public double[] weights() {
+    return weights;
+  }
+
+  /** Returns e of the trial value. */
+  public double[] correction() {
+    return correction;
+  }
+
+  /** Returns e of the last accepted step. */
+  public double[] lastCorrection() {
+    return lastCorrection;
+  }
+
+  public long bytes() {
+    return 8L * size * (columns.length + 9);
+  }
+}

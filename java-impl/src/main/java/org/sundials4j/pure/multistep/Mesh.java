@@ -1,0 +1,101 @@
+package org.sundials4j.pure.multistep;
+
+/** The recent steps, and the step that is being tried. */
+public final class Mesh {
+  /** ψ_i at the last accepted point. */
+  private double[] accepted;
+
+  /** ψ_i at the trial point; after acceptance, those of the point before. */
+  private double[] trial;
+
+  /** β_j, the ratio of the trial to the accepted ψ_1 ⋯ ψ_j, which rescales φ_j. */
+  private final double[] rescalings;
+
+  /** 1 / ξ_i at the trial point. */
+  private final double[] reciprocalRatios;
+
+  private double step;
+  private double previousStep;
+  private int equalSteps;
+  private int preparedOrder;
+
+  public Mesh(int maxOrder) {
+    accepted = new double[maxOrder + 2];
+    trial = new double[maxOrder + 2];
+    rescalings = new double[maxOrder + 2];
+    reciprocalRatios = new double[maxOrder + 2];
+    rescalings[0] = 1;
+  }
+
+  /** Invents an even past, which serves only to scale the first history. */
+  public void start(double firstStep) {
+    for (int i = 0; i < accepted.length; i++) {
+      accepted[i] = i * firstStep;
+    }
+    step = firstStep;
+    equalSteps = 0;
+  }
+
+  /** Lays out a trial step, and returns whether its coefficients differ from the last one's. */
+  public boolean propose(double h, int order) {
+    if (h != step) {
+      equalSteps = 0;
+    }
+    step = h;
+    previousStep = accepted[1];
+    for (int i = 1; i < trial.length; i++) {
+      trial[i] = h + accepted[i - 1];
+    }
+    if (equalSteps > order + 1 && order == preparedOrder) {
+      return false;
+    }
+    preparedOrder = order;
+    for (int i = 1; i <= order + 1; i++) {
+      rescalings[i] = rescalings[i - 1] * (trial[i] / accepted[i]);
+      reciprocalRatios[i] = h / trial[i];
+    }
+    return true;
+  }
+
+  public void accept() {
+    double[] before = accepted;
+    accepted = trial;
+    trial = before;
+    equalSteps++;
+  }
+
+  /** Returns how many of the latest accepted steps had the same size. */
+  public int equalSteps() {
+    return equalSteps;
+  }
+
+  /** Returns the size of the last accepted step. */
+  public double lastStep() {
+    return accepted[1];
+  }
+
+  /** Returns the size of the step last proposed. */
+  double step() {
+    return step;
+  }
+
+  /** Returns the size of the step last proposed over that of the accepted one before it. */
+  double stepRatio() {
+    return step / previousStep;
+  }
+
+  /** Returns β_j of the step last proposed. */
+  double rescaling(int j) {
+    return rescalings[j];
+  }
+
+  /** Returns 1 / ξ_i of the step last proposed. */
+  double reciprocalRatio(int i) {
+    return reciprocalRatios[i];
+  }
+
+  /** Returns ξ_i at the last accepted point. */
+  double acceptedRatio(int i) {
+    return accepted[i] / accepted[1];
+  }
+}

@@ -1,0 +1,39 @@
+package org.sundials4j.pure.newton;
+
+import org.sundials4j.model.JacobianSource;
+import org.sundials4j.model.Linearization;
+import org.sundials4j.pure.direct.Factorization;
+
+/** Solves by the LU factors of a stored Jacobian. */
+final class FactoredSystem implements NewtonSystem {
+  private final JacobianSource jacobian;
+  private final Factorization factors;
+
+  FactoredSystem(JacobianSource jacobian) {
+    this.jacobian = jacobian;
+    factors = Factorization.of(jacobian.layout());
+  }
+
+  @Override
+  public boolean readsFunctionValue() {
+    return false;
+  }
+
+  @Override
+  public boolean setUp(Linearization at, boolean refreshJacobian) {
+    return (!refreshJacobian || jacobian.evaluate(at))
+        && factors.factor(at.identityCoefficient(), at.jacobianCoefficient(), jacobian.values());
+  }
+
+  @Override
+  public Result solve(
+      Linearization at, double[] b, double[] weights, double tolerance, boolean first) {
+    factors.solve(b);
+    return Result.SOLVED;
+  }
+
+  @Override
+  public long bytes() {
+    return factors.bytes() + 8L * jacobian.values().length;
+  }
+}

@@ -1,0 +1,64 @@
+package org.sundials4j.pure.newton;
+
+import org.sundials4j.model.Equations;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Linearization;
+
+/** Solves systems with the Newton matrix of a {@link Linearization}. */
+public interface NewtonSystem {
+  /** How a solve ended. */
+  enum Result {
+    SOLVED,
+    /** An iteration reduced the residual, but not to the tolerance. */
+    IMPROVED,
+    FAILED
+  }
+
+  /** Returns the system for a plan; for no linear solver, the identity. */
+  static NewtonSystem of(LinearPlan plan, Equations equations, int size) {
+    if (plan instanceof LinearPlan.Factored factored) {
+      return new FactoredSystem(factored.jacobian());
+    }
+    if (plan instanceof LinearPlan.Custom custom) {
+      return new CustomSystem(custom.solver());
+    }
+    if (plan instanceof LinearPlan.Krylov krylov) {
+      return new MatrixFreeSystem(krylov, equations, size);
+    }
+    return plan instanceof LinearPlan.Diagonal
+        ? new DiagonalSystem(equations, size)
+        : IdentitySystem.INSTANCE;
+  }
+
+  /** Returns whether {@link #setUp} has anything to do. */
+  default boolean needsSetUp() {
+    return true;
+  }
+
+  /** Returns whether a solve uses the matrix of the last set-up, rather than the current one. */
+  default boolean lags() {
+    return true;
+  }
+
+  /** Returns whether a solve reads the linearization's function value. */
+  default boolean readsFunctionValue() {
+    return true;
+  }
+
+  /** Prepares for solves, and returns false if the matrix is singular or a callback refuses. */
+  boolean setUp(Linearization at, boolean refreshJacobian);
+
+  /**
+   * Overwrites b with the solution.
+   *
+   * @param weights those of the norm in which an iteration measures its residual
+   * @param tolerance that of Newton's method
+   * @param first whether this is Newton's first iteration
+   */
+  Result solve(Linearization at, double[] b, double[] weights, double tolerance, boolean first);
+
+  /** Returns about how many bytes are held. */
+  default long bytes() {
+    return 0;
+  }
+}

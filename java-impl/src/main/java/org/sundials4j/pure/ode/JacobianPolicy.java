@@ -1,0 +1,76 @@
+package org.sundials4j.pure.ode;
+
+/**
+ * Decides when the Newton matrix is formed again, and when the Jacobian in it is evaluated again
+ * (Hindmarsh et al., 2005, section 2.1). Both cost far more than an iteration.
+ */
+final class JacobianPolicy {
+  private static final int MOST_STEPS_PER_MATRIX = 20;
+  private static final int MOST_STEPS_PER_JACOBIAN = 50;
+  private static final double MOST_GAMMA_DRIFT = 0.3;
+
+  /** If γ has drifted less than this, a failure to converge is the Jacobian's fault. */
+  private static final double HARMLESS_GAMMA_DRIFT = 0.2;
+
+  private int matrixAge;
+  private int jacobianAge;
+  private double matrixGamma;
+  private boolean jacobianIsCurrent;
+
+  /** Demands a new Jacobian, as at the start and when the corrector forces a smaller step. */
+  void discardJacobian() {
+    discardMatrix();
+    jacobianAge = MOST_STEPS_PER_JACOBIAN + 1;
+  }
+
+  /** Demands a new matrix, as when the error test fails. */
+  void discardMatrix() {
+    matrixAge = MOST_STEPS_PER_MATRIX;
+    jacobianIsCurrent = false;
+  }
+
+  void stepAccepted() {
+    matrixAge++;
+    jacobianAge++;
+    jacobianIsCurrent = false;
+  }
+
+  boolean needsMatrix(double gamma) {
+    return matrixAge >= MOST_STEPS_PER_MATRIX || drift(gamma) > MOST_GAMMA_DRIFT;
+  }
+
+  boolean needsJacobian() {
+    return jacobianAge > MOST_STEPS_PER_JACOBIAN;
+  }
+
+  void matrixFormed(double gamma, boolean withNewJacobian) {
+    matrixAge = 0;
+    matrixGamma = gamma;
+    if (withNewJacobian) {
+      jacobianAge = 0;
+      jacobianIsCurrent = true;
+    }
+  }
+
+  /** Reacts to a failure to converge, and returns whether a better matrix may yet save the step. */
+  boolean tryBetterMatrix(double gamma) {
+    if (jacobianIsCurrent) {
+      return false;
+    }
+    if (drift(gamma) < HARMLESS_GAMMA_DRIFT) {
+      discardJacobian();
+    } else {
+      discardMatrix();
+    }
+    return true;
+  }
+
+  /** Returns γ of the matrix last formed. */
+  double matrixGamma() {
+    return matrixGamma;
+  }
+
+  private double drift(double gamma) {
+    return Math.abs(gamma / matrixGamma - 1);
+  }
+}

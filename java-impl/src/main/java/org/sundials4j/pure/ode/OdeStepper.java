@@ -1,0 +1,274 @@
+package org.sundials4j.pure.ode;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.Method;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Counters;
+import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.StepLimits;
+import org.sundials4j.pure.kernel.Kernels;
+import org.sundials4j.pure.multistep.ConstraintCheck;
+import org.sundials4j.pure.multistep.Formula;
+import org.sundials4j.pure.multistep.History;
+import org.sundials4j.pure.multistep.Mesh;
+import org.sundials4j.pure.multistep.StepControl;
+import org.sundials4j.spi.Stepper;
+
+/**
+ * Takes BDF or Adams steps: predict, correct stage by stage, test the error, and retry or accept.
+ */
+public final class OdeStepper implements Stepper {
+  private static final double SHRINKAGE_WITHOUT_CONVERGENCE = 0.25;
+
+  private final OdeModel model;
+  private final StepLimits limits;
+  private final Counters counters;
+  private final Mesh mesh;
+  private final Formula formula;
+  private final History[] histories;
+  private final Stage[] stages;
+  private final StepControl control;
+  private final JacobianPolicy policy = new JacobianPolicy();
+  private final Corrector corrector;
+  private final @Nullable ConstraintCheck constraints;
+  private final @Nullable StabilityLimitDetector stability;
+  private final double[][] acceptedValues;
+  private final double[][] rates;
+  private final double[] columnWeights;
+  private double time;
+
+  /** The order of the histories, which changes only when the next step is attempted. */
+  private int order;
+
+  private double acceptedErrorConstant;
+  private boolean needsSlopes;
+  private int errorTestFailures;
+  private int convergenceFailures;
+
+  /** The local error of the attempt. */
+  private double error;
+
+  public OdeStepper(OdeModel model) {
+    this.model = model;
+    limits = model.limits();
+    counters = model.counters();
+    Blocks blocks = model.blocks();
+    Method method = model.options().method();
+    int maxOrder = limits.maxOrder();
+    mesh = new Mesh(maxOrder);
+    formula = Formula.of(method.family(), mesh, maxOrder);
+    histories = new History[blocks.count()];
+    acceptedValues = new double[blocks.count()][];
+    rates = new double[blocks.count()][];
+    for (int block = 0; block < histories.length; block++) {
+      histories[block] = new History(blocks.length(block), maxOrder, model.norms(block));
+      acceptedValues[block] = histories[block].accepted();
+      rates[block] = histories[block].rate();
+    }
+    History state = histories[Blocks.STATE];
+    stages = Stage.plan(blocks, model.options().sensitivities());
+    control = new StepControl(limits, formula, histories);
+    corrector = new Corrector(model, histories, stages, policy);
+    constraints =
+        model.isConstrained() ? new ConstraintCheck(model.bounds(), model.space(), state) : null;
+    stability = method.detectsStabilityLimit() ? new StabilityLimitDetector(state, maxOrder) : null;
+    columnWeights = new double[maxOrder + 1];
+  }
+
+  @Override
+  public void start(double time, double[][] values, double firstStep) {
+    this.time = time;
+    for (int block = 0; block < histories.length; block++) {
+      histories[block].start(model.accuracy(), block, values[block]);
+    }
+    order = 1;
+    needsSlopes = true;
+    mesh.start(firstStep);
+    control.start(firstStep);
+    policy.discardJacobian();
+    if (stability != null) {
+      stability.reset();
+    }
+  }
+
+  @Override
+  public Outcome step(double limit) {
+    for (History history : histories) {
+      if (!history.weigh()) {
+        return Outcome.TOLERANCE_TOO_SMALL;
+      }
+    }
+    errorTestFailures = 0;
+    convergenceFailures = 0;
+    while (true) {
+      boolean arrives = Math.abs(limit - time) <= Math.abs(control.step()) * (1 + 1e-13);
+      if (arrives) {
+        control.shortenTo(limit - time);
+      }
+      double end = arrives ? limit : time + control.step();
+      Outcome outcome = attempt(end);
+      if (outcome == Outcome.ACCEPTED) {
+        accept(end);
+        return outcome;
+      }
+      if (!prepareRetry(outcome)) {
+        return outcome;
+      }
+    }
+  }
+
+  private Outcome attempt(double end) {
+    if (!predict()) {
+      return Outcome.NOT_CONVERGED;
+    }
+    double tolerance = limits.convergenceCoefficient() / formula.errorConstant();
+    corrector.begin(end, formula.gamma(), tolerance);
+    error = 0;
+    for (Stage stage : stages) {
+      double norm = corrector.solve(stage);
+      if (Double.isNaN(norm)) {
+        return failed(stage, stage.convergenceFailures, Outcome.NOT_CONVERGED);
+      }
+      if (constraints != null && stage.first == Blocks.STATE && constraints.isViolated()) {
+        if (!constraints.project(tolerance)) {
+          return failed(stage, stage.convergenceFailures, Outcome.CONSTRAINT_VIOLATED);
+        }
+        norm = corrector.correctionNorm(stage);
+      }
+      error = Math.max(error, formula.errorConstant() * norm);
+      if (error > 1) {
+        return failed(stage, stage.errorTestFailures, Outcome.ERROR_TEST_FAILED);
+      }
+    }
+    return Outcome.ACCEPTED;
+  }
+
+  private Outcome failed(Stage stage, Counter counter, Outcome outcome) {
+    counters.add(counter);
+    if (stage.column >= 0) {
+      counters.blame(stage.column, 1);
+    }
+    return outcome;
+  }
+
+  private boolean predict() {
+    if (control.order() != order) {
+      for (History history : histories) {
+        history.changeOrder(formula, order, control.order());
+      }
+      order = control.order();
+    }
+    if (needsSlopes) {
+      if (!model.rates(time, acceptedValues, rates)) {
+        return false;
+      }
+      for (History history : histories) {
+        history.takeSlope(formula);
+      }
+      needsSlopes = false;
+    }
+    if (mesh.propose(control.step(), order)) {
+      formula.prepare(order);
+    }
+    for (History history : histories) {
+      history.predict(formula, order);
+    }
+    return true;
+  }
+
+  private boolean prepareRetry(Outcome outcome) {
+    if (outcome == Outcome.ERROR_TEST_FAILED) {
+      policy.discardMatrix();
+      errorTestFailures++;
+      needsSlopes = order == 1 && StepControl.distrustsHistory(errorTestFailures);
+      return errorTestFailures < limits.maxErrorTestFailures()
+          && control.afterErrorTestFailure(error, errorTestFailures);
+    }
+    policy.discardJacobian();
+    double factor =
+        outcome == Outcome.CONSTRAINT_VIOLATED
+            ? requireNonNull(constraints).stepFactor()
+            : SHRINKAGE_WITHOUT_CONVERGENCE;
+    return ++convergenceFailures < limits.maxConvergenceFailures() && control.shrink(factor);
+  }
+
+  private void accept(double end) {
+    time = end;
+    for (History history : histories) {
+      history.accept(formula, order);
+    }
+    mesh.accept();
+    formula.accept();
+    policy.stepAccepted();
+    acceptedErrorConstant = formula.errorConstant();
+    counters.add(Counter.STEPS);
+    if (stability != null && stability.observe(order, mesh)) {
+      counters.add(Counter.STABILITY_ORDER_REDUCTIONS);
+    }
+    control.afterSuccess(error, stability == null ? limits.maxOrder() : stability.highestOrder());
+  }
+
+  @Override
+  public double time() {
+    return time;
+  }
+
+  @Override
+  public void interpolate(int block, double at, int derivative, double[] out) {
+    if (at == time && derivative == 0) {
+      System.arraycopy(acceptedValues[block], 0, out, 0, out.length);
+    } else {
+      formula.interpolate(order, at - time, derivative, columnWeights);
+      histories[block].interpolate(order, columnWeights, out);
+    }
+  }
+
+  @Override
+  public int order() {
+    return order;
+  }
+
+  @Override
+  public int nextOrder() {
+    return control.order();
+  }
+
+  @Override
+  public double stepSize() {
+    return mesh.lastStep();
+  }
+
+  @Override
+  public double nextStepSize() {
+    return control.step();
+  }
+
+  @Override
+  public void errors(double[] weights, double[] localErrors) {
+    History state = histories[Blocks.STATE];
+    System.arraycopy(state.weights(), 0, weights, 0, weights.length);
+    Kernels.scale(acceptedErrorConstant, state.lastCorrection(), localErrors);
+  }
+
+  @Override
+  public void flushCounts() {
+    // Everything is counted as it happens.
+  }
+
+  @Override
+  public long workspaceBytes() {
+    long bytes = corrector.bytes();
+    for (History history : histories) {
+      bytes += history.bytes();
+    }
+    return bytes;
+  }
+
+  @Override
+  public void close() {
+    // The garbage collector has it all.
+  }
+}

@@ -1,0 +1,115 @@
+package org.sundials4j.pure.ode;
+
+import org.sundials4j.pure.multistep.History;
+import org.sundials4j.pure.multistep.Mesh;
+
+/**
+ * Notices when BDF of order 3 to 5 is held at the edge of its stability region by a weakly damped
+ * oscillation, and caps the order until that has died away.
+ *
+ * <p>At a constant step the corrections of such a mode obey e(n) = a e(n−1) + b e(n−2), whose roots
+ * ζ are the formula's own. Its characteristic equation then gives the eigenvalue: hλ = Σ (1 −
+ * 1/ζ)^j / j. The limit is reached when |ζ| is about one although λ calls for decay. Hindmarsh
+ * (1992) draws the same conclusion from the norms of the corrections alone.
+ */
+final class StabilityLimitDetector {
+  private static final int LOWEST_UNSTABLE_ORDER = 3;
+  private static final int CONFIRMATIONS = 3;
+
+  /** The share of e that the two-term recurrence may leave unexplained. */
+  private static final double MISFIT = 0.1;
+
+  /**
+   * The cap lasts while the mode decays by this many powers of e, or until h grows by this factor.
+   */
+  private static final double HOLD = 10;
+
+  private final History state;
+  private final int maxOrder;
+  private double[] previous;
+  private double[] older;
+  private int order;
+  private int stepsAtOrder;
+  private int sightings;
+  private double lastDecay;
+  private int cap;
+  private double stepsCapped;
+  private double cappedStep;
+
+  StabilityLimitDetector(History state, int maxOrder) {
+    this.state = state;
+    this.maxOrder = maxOrder;
+    previous = new double[state.value().length];
+    older = new double[previous.length];
+  }
+
+  void reset() {
+    cap = maxOrder;
+    stepsAtOrder = 0;
+    sightings = 0;
+  }
+
+  int highestOrder() {
+    return cap;
+  }
+
+  /** Takes in an accepted step, and returns whether it lowered the cap below that step's order. */
+  boolean observe(int stepOrder, Mesh mesh) {
+    stepsAtOrder = stepOrder == order ? stepsAtOrder + 1 : 1;
+    order = stepOrder;
+    if (--stepsCapped < 0 || Math.abs(mesh.lastStep()) > HOLD * cappedStep) {
+      cap = maxOrder;
+    }
+    double[] latest = state.lastCorrection();
+    boolean steady =
+        order >= LOWEST_UNSTABLE_ORDER
+            && order <= cap
+            && Math.min(stepsAtOrder, mesh.equalSteps()) > order;
+    sightings = steady && isAtLimit(latest) ? sightings + 1 : 0;
+    double[] spent = older;
+    older = previous;
+    previous = spent;
+    System.arraycopy(latest, 0, previous, 0, latest.length);
+    if (sightings < CONFIRMATIONS) {
+      return false;
+    }
+    cap = order - 1;
+    stepsCapped = HOLD / lastDecay;
+    cappedStep = Math.abs(mesh.lastStep());
+    return true;
+  }
+
+  private boolean isAtLimit(double[] latest) {
+    // Least squares for a and b.
+    double pp = state.dot(previous, previous);
+    double po = state.dot(previous, older);
+    double oo = state.dot(older, older);
+    double lp = state.dot(latest, previous);
+    double lo = state.dot(latest, older);
+    double determinant = pp * oo - po * po;
+    double a = (lp * oo - lo * po) / determinant;
+    double b = (lo * pp - lp * po) / determinant;
+    boolean fits =
+        determinant > 1e-6 * pp * oo
+            && a * lp + b * lo > (1 - MISFIT * MISFIT) * state.dot(latest, latest);
+    if (!fits || a * a + 4 * b >= 0) {
+      return false;
+    }
+    // |ζ|² = −b, and w = 1 − 1/ζ.
+    double wReal = 1 + a / (2 * b);
+    double wImaginary = Math.sqrt(-a * a - 4 * b) / (2 * b);
+    double real = 1;
+    double imaginary = 0;
+    double trueDecay = 0;
+    for (int j = 1; j <= order; j++) {
+      double nextReal = real * wReal - imaginary * wImaginary;
+      imaginary = real * wImaginary + imaginary * wReal;
+      real = nextReal;
+      trueDecay -= real / j;
+    }
+    boolean repeats = Math.abs(trueDecay - lastDecay) < 0.5 * trueDecay;
+    lastDecay = trueDecay;
+    double numericalDecay = -0.5 * Math.log(-b);
+    return repeats && trueDecay > 1e-4 && numericalDecay < Math.min(0.02, 0.5 * trueDecay);
+  }
+}

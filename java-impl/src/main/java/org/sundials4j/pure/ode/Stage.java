@@ -1,0 +1,58 @@
+package org.sundials4j.pure.ode;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.sundials4j.Counter;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Model;
+
+/** A run of blocks that are corrected together and share an error test. */
+final class Stage {
+  final int first;
+  final int end;
+  final ConvergenceTest convergence = new ConvergenceTest();
+  final Counter iterations;
+  final Counter convergenceFailures;
+  final Counter errorTestFailures;
+
+  /** Whether the blocks are quadratures, whose rates do not depend on themselves. */
+  final boolean explicit;
+
+  /** The sensitivity column that is held to blame for failures, or -1. */
+  final int column;
+
+  private Stage(int first, int end, Blocks blocks, boolean alone) {
+    this.first = first;
+    this.end = end;
+    explicit = first >= blocks.quadrature();
+    column = alone ? blocks.column(first) : -1;
+    boolean sensitivity = first != Blocks.STATE && !explicit;
+    iterations = sensitivity ? Counter.SENSITIVITY_ITERATIONS : Counter.NONLINEAR_ITERATIONS;
+    convergenceFailures =
+        sensitivity ? Counter.SENSITIVITY_CONVERGENCE_FAILURES : Counter.CONVERGENCE_FAILURES;
+    errorTestFailures =
+        explicit
+            ? Counter.QUADRATURE_ERROR_TEST_FAILURES
+            : sensitivity ? Counter.SENSITIVITY_ERROR_TEST_FAILURES : Counter.ERROR_TEST_FAILURES;
+  }
+
+  /** Returns the stages of a step, cheapest failure first. */
+  static Stage[] plan(Blocks blocks, Sensitivities request) {
+    int quadrature = blocks.quadrature();
+    int together = request.corrector() == Sensitivities.Corrector.SIMULTANEOUS ? quadrature : 1;
+    boolean apart = Model.solvesColumnsApart(request);
+    List<Stage> stages = new ArrayList<>();
+    stages.add(new Stage(Blocks.STATE, together, blocks, false));
+    if (blocks.quadratures() > 0) {
+      stages.add(new Stage(quadrature, quadrature + 1, blocks, false));
+    }
+    for (int block = together; block < quadrature; block = apart ? block + 1 : quadrature) {
+      stages.add(new Stage(block, apart ? block + 1 : quadrature, blocks, apart));
+    }
+    if (blocks.count() > quadrature + 1) {
+      stages.add(new Stage(quadrature + 1, blocks.count(), blocks, false));
+    }
+    return stages.toArray(new Stage[0]);
+  }
+}
