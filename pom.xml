@@ -17,6 +17,8 @@
   <modules>
     <module>api</module>
     <module>java-impl</module>
+    <module>native</module>
+    <module>bindings</module>
   </modules>
 
   <properties>

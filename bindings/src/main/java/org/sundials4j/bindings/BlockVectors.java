@@ -1,0 +1,74 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.N_VGetVecAtIndexVectorArray;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_data;
+
+import java.nio.DoubleBuffer;
+import java.util.Arrays;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.preset.SundialsPreset.VectorArray;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Bounds;
+import org.sundials4j.model.Model;
+
+/** One C vector for each of a model's {@link Blocks}, also in the arrays that SUNDIALS takes. */
+final class BlockVectors {
+  private final Bridge bridge;
+  private final Blocks blocks;
+  private final Vector[] vectors;
+  private final DoubleBuffer[] views;
+  private final VectorArray sensitivities;
+  private final VectorArray quadratureSensitivities;
+
+  BlockVectors(Bridge bridge, Model model) {
+    this.bridge = bridge;
+    blocks = model.blocks();
+    vectors = new Vector[blocks.count()];
+    sensitivities = allocate(Blocks.STATE, model);
+    quadratureSensitivities =
+        blocks.quadratures() > 0 ? allocate(blocks.quadrature(), model) : new VectorArray();
+    views = new DoubleBuffer[vectors.length];
+    Arrays.setAll(
+        views, block -> Mailbox.view(s4j_vector_data(vectors[block]), blocks.length(block)));
+  }
+
+  /** Allocates a block and the sensitivities that follow it. */
+  private VectorArray allocate(int block, Model model) {
+    vectors[block] = bridge.newVector(blocks.length(block), model.norms(block));
+    if (blocks.columns() == 0) {
+      return new VectorArray();
+    }
+    VectorArray array = bridge.newVectors(blocks.columns(), vectors[block]);
+    for (int column = 0; column < blocks.columns(); column++) {
+      vectors[block + 1 + column] = N_VGetVecAtIndexVectorArray(array, column);
+    }
+    return array;
+  }
+
+  Vector get(int block) {
+    return vectors[block];
+  }
+
+  VectorArray sensitivities() {
+    return sensitivities;
+  }
+
+  VectorArray quadratureSensitivities() {
+    return quadratureSensitivities;
+  }
+
+  void write(int block, double[] values) {
+    views[block].put(0, values);
+  }
+
+  void read(int block, double[] values) {
+    views[block].get(0, values);
+  }
+
+  /** Sets the state's vector to SUNDIALS' codes for the constraints. */
+  void writeConstraints(Bounds bounds) {
+    double[] codes = new double[blocks.size()];
+    Arrays.setAll(codes, i -> bounds.side(i) * (bounds.isStrict(i) ? 2 : 1));
+    write(Blocks.STATE, codes);
+  }
+}

@@ -1,0 +1,98 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.CV_MEM_FAIL;
+import static org.sundials4j.bindings.raw.SundialsC.N_VCloneVectorArray;
+import static org.sundials4j.bindings.raw.SundialsC.N_VDestroyVectorArray;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_bytes;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_context;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_message;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_new;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.bytedeco.javacpp.Pointer;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.VectorSpace;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.preset.SundialsPreset.VectorArray;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_bridge;
+import org.sundials4j.bindings.raw.s4j_lu;
+import org.sundials4j.model.Norms;
+
+/** One solver's link to C, and the maker and owner of its C objects. */
+final class Bridge implements AutoCloseable {
+  private final Callbacks callbacks;
+  private final Resources resources;
+  private final s4j_bridge handle;
+  private final Pointer context;
+  private final double[][] slots;
+  private final List<s4j_lu> factorizations = new ArrayList<>();
+
+  /**
+   * The callbacks stay reachable during any call into C, so their fate is that of the C objects.
+   */
+  Bridge(Callbacks callbacks) {
+    this.callbacks = callbacks;
+    resources = new Resources(callbacks);
+    slots = callbacks.slots();
+    handle = resources.own(s4j_bridge_new(callbacks, slots.length), SundialsC::s4j_bridge_free);
+    callbacks.connect(handle, slots);
+    context = s4j_bridge_context(handle);
+  }
+
+  s4j_bridge handle() {
+    return handle;
+  }
+
+  Pointer context() {
+    return context;
+  }
+
+  <T extends Pointer> T own(@Nullable T object, Consumer<T> free) {
+    return resources.own(object, free);
+  }
+
+  Vector newVector(int length, Norms norms) {
+    boolean serial = norms.space().equals(VectorSpace.serial());
+    return own(
+        s4j_vector_new(handle, length, norms.globalSize(), serial ? 1 : 0), SundialsC::N_VDestroy);
+  }
+
+  VectorArray newVectors(int count, Vector like) {
+    return own(N_VCloneVectorArray(count, like), array -> N_VDestroyVectorArray(array, count));
+  }
+
+  s4j_lu ownFactorization(@Nullable s4j_lu lu) {
+    s4j_lu owned = own(lu, SundialsC::s4j_lu_free);
+    factorizations.add(owned);
+    return owned;
+  }
+
+  /** Throws for a flag that no input should cause, since all input was checked above. */
+  void check(int flag) {
+    callbacks.rethrow();
+    if (flag == CV_MEM_FAIL) {
+      throw new OutOfMemoryError("no native memory left");
+    }
+    if (flag < 0) {
+      throw new IllegalStateException(
+          "SUNDIALS failed with flag " + flag + " (" + s4j_bridge_message(handle) + ")");
+    }
+  }
+
+  long bytes() {
+    double bytes =
+        s4j_bridge_bytes(handle)
+            + factorizations.stream().mapToDouble(SundialsC::s4j_lu_bytes).sum();
+    return (long) bytes + Stream.of(slots).mapToLong(array -> 8L * array.length).sum();
+  }
+
+  @Override
+  public void close() {
+    resources.close();
+  }
+}

@@ -1,0 +1,61 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_failures_caused_by;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_memory;
+
+import org.sundials4j.Counter;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_cvodes;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Model;
+import org.sundials4j.model.OdeModel;
+
+/** Which counters of CVODES feed which of ours. Calls of callbacks are counted by the model. */
+final class CvodesCounters {
+  private CvodesCounters() {}
+
+  static CounterFeed feed(OdeModel model, s4j_cvodes solver) {
+    CounterFeed feed = new CounterFeed(s4j_cvodes_memory(solver), model.counters());
+    feed.add(Counter.STEPS, SundialsC::CVodeGetNumSteps);
+    feed.add(Counter.LINEAR_SETUPS, SundialsC::CVodeGetNumLinSolvSetups);
+    feed.add(Counter.NONLINEAR_ITERATIONS, SundialsC::CVodeGetNumNonlinSolvIters);
+    feed.add(Counter.CONVERGENCE_FAILURES, SundialsC::CVodeGetNumStepSolveFails);
+    feed.add(Counter.ERROR_TEST_FAILURES, SundialsC::CVodeGetNumErrTestFails);
+    feed.add(Counter.STABILITY_ORDER_REDUCTIONS, SundialsC::CVodeGetNumStabLimOrderReds);
+    if (model.linearPlan() instanceof LinearPlan.Diagonal) {
+      feed.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS, SundialsC::CVDiagGetNumRhsEvals);
+    } else if (model.linearPlan() instanceof LinearPlan.Krylov) {
+      feed.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS, SundialsC::CVodeGetNumLinRhsEvals);
+      feed.add(Counter.JACOBIAN_PRODUCTS, SundialsC::CVodeGetNumJtimesEvals);
+      feed.add(Counter.LINEAR_ITERATIONS, SundialsC::CVodeGetNumLinIters);
+      feed.add(Counter.LINEAR_CONVERGENCE_FAILURES, SundialsC::CVodeGetNumLinConvFails);
+      feed.add(Counter.PRECONDITIONER_EVALUATIONS, SundialsC::CVodeGetNumPrecEvals);
+      feed.add(Counter.PRECONDITIONER_SOLVES, SundialsC::CVodeGetNumPrecSolves);
+    }
+    int columns = model.blocks().columns();
+    if (columns > 0) {
+      feed.add(Counter.SENSITIVITY_ITERATIONS, SundialsC::CVodeGetSensNumNonlinSolvIters);
+      feed.add(Counter.SENSITIVITY_CONVERGENCE_FAILURES, SundialsC::CVodeGetNumStepSensSolveFails);
+      feed.add(Counter.SENSITIVITY_ERROR_TEST_FAILURES, SundialsC::CVodeGetSensNumErrTestFails);
+    }
+    if (model.blocks().quadratures() > 0) {
+      feed.add(Counter.QUADRATURE_ERROR_TEST_FAILURES, SundialsC::CVodeGetQuadNumErrTestFails);
+      if (columns > 0) {
+        feed.add(
+            Counter.QUADRATURE_ERROR_TEST_FAILURES, SundialsC::CVodeGetQuadSensNumErrTestFails);
+      }
+    }
+    if (Model.solvesColumnsApart(model.options().sensitivities())) {
+      for (int each = 0; each < columns; each++) {
+        int column = each;
+        feed.add(
+            (memory, count) -> {
+              count[0] = s4j_cvodes_failures_caused_by(solver, column);
+              return 0;
+            },
+            failures -> model.counters().blame(column, failures));
+      }
+    }
+    return feed;
+  }
+}

@@ -1,0 +1,183 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.CVDiag;
+import static org.sundials4j.bindings.raw.SundialsC.CV_ADAMS;
+import static org.sundials4j.bindings.raw.SundialsC.CV_BDF;
+import static org.sundials4j.bindings.raw.SundialsC.CV_SIMULTANEOUS;
+import static org.sundials4j.bindings.raw.SundialsC.CV_STAGGERED;
+import static org.sundials4j.bindings.raw.SundialsC.CV_STAGGERED1;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetConstraints;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetEpsLin;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetJacEvalFrequency;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetLSetupFrequency;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetLinearSolver;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMaxConvFails;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMaxErrTestFails;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMaxHnilWarns;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMaxNonlinIters;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMaxStep;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetMinStep;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetNonlinConvCoef;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetNonlinearSolver;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetNonlinearSolverSensSim;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetNonlinearSolverSensStg;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetNonlinearSolverSensStg1;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetQuadErrCon;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetQuadSensErrCon;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetSensErrCon;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetSensMaxNonlinIters;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetStabLimDet;
+import static org.sundials4j.bindings.raw.SundialsC.SUNNonlinSol_FixedPoint;
+import static org.sundials4j.bindings.raw.SundialsC.SUNNonlinSol_FixedPointSens;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_memory;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_direct_solver;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_preconditioners;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_product;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_quadrature_sensitivities;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_quadratures;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_sensitivities;
+
+import org.bytedeco.javacpp.Pointer;
+import org.sundials4j.Method;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_cvodes;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.StepLimits;
+
+/** Hands a model's options to a new CVODES. */
+final class CvodesOptions {
+  private final OdeModel model;
+  private final Bridge bridge;
+  private final s4j_cvodes solver;
+  private final Pointer memory;
+  private final BlockVectors values;
+
+  CvodesOptions(OdeModel model, Bridge bridge, s4j_cvodes solver, BlockVectors values) {
+    this.model = model;
+    this.bridge = bridge;
+    this.solver = solver;
+    this.values = values;
+    memory = s4j_cvodes_memory(solver);
+  }
+
+  static int family(Method method) {
+    return method.family() == Method.Family.BDF ? CV_BDF : CV_ADAMS;
+  }
+
+  static int corrector(Sensitivities request) {
+    return switch (request.corrector()) {
+      case STAGGERED -> CV_STAGGERED;
+      case SIMULTANEOUS -> CV_SIMULTANEOUS;
+      case ONE_AT_A_TIME, STAGGERED_DIRECT -> CV_STAGGERED1;
+    };
+  }
+
+  void apply() {
+    attachLinearSolver();
+    if (model.blocks().columns() > 0) {
+      attachSensitivities();
+    }
+    if (model.blocks().quadratures() > 0) {
+      attachQuadratures();
+    }
+    if (model.isConstrained()) {
+      values.writeConstraints(model.bounds());
+      bridge.check(CVodeSetConstraints(memory, values.get(Blocks.STATE)));
+    }
+    StepLimits limits = model.limits();
+    bridge.check(CVodeSetMaxHnilWarns(memory, -1));
+    bridge.check(CVodeSetMinStep(memory, limits.minStep()));
+    bridge.check(CVodeSetMaxStep(memory, limits.maxStep()));
+    bridge.check(CVodeSetMaxErrTestFails(memory, limits.maxErrorTestFailures()));
+    bridge.check(CVodeSetMaxConvFails(memory, limits.maxConvergenceFailures()));
+    bridge.check(CVodeSetMaxNonlinIters(memory, limits.maxIterations()));
+    bridge.check(CVodeSetNonlinConvCoef(memory, limits.convergenceCoefficient()));
+    if (model.options().method().detectsStabilityLimit()) {
+      bridge.check(CVodeSetStabLimDet(memory, 1));
+    }
+  }
+
+  private void attachLinearSolver() {
+    LinearPlan plan = model.linearPlan();
+    Vector state = values.get(Blocks.STATE);
+    if (plan instanceof LinearPlan.None) {
+      bridge.check(CVodeSetNonlinearSolver(memory, fixedPoint(0)));
+    } else if (plan instanceof LinearPlan.Diagonal) {
+      bridge.check(CVDiag(memory));
+    } else if (plan instanceof LinearPlan.Krylov krylov) {
+      bridge.check(
+          CVodeSetLinearSolver(memory, LinearSolvers.krylov(bridge, krylov, state), new Pointer()));
+      bridge.check(CVodeSetEpsLin(memory, krylov.settings().toleranceFactor()));
+      if (LinearSolvers.isPreconditioned(krylov)) {
+        bridge.check(s4j_cvodes_use_preconditioners(solver));
+      }
+      if (krylov.product().isSupplied()) {
+        bridge.check(s4j_cvodes_use_product(solver));
+      }
+    } else {
+      bridge.check(
+          CVodeSetLinearSolver(
+              memory, LinearSolvers.direct(bridge, plan), LinearSolvers.matrix(bridge)));
+      bridge.check(s4j_cvodes_use_direct_solver(solver));
+    }
+  }
+
+  private void attachSensitivities() {
+    Sensitivities request = model.options().sensitivities();
+    int corrector = corrector(request);
+    int columns = model.blocks().columns();
+    bridge.check(
+        s4j_cvodes_use_sensitivities(
+            solver,
+            corrector,
+            values.sensitivities(),
+            model.function().differencesNeedValue() ? 1 : 0));
+    bridge.check(CVodeSetSensErrCon(memory, request.hasErrorControl() ? 1 : 0));
+    if (model.linearPlan() instanceof LinearPlan.None) {
+      bridge.check(
+          switch (corrector) {
+            case CV_SIMULTANEOUS -> CVodeSetNonlinearSolverSensSim(memory, fixedPoint(columns + 1));
+            case CV_STAGGERED -> CVodeSetNonlinearSolverSensStg(memory, fixedPoint(columns));
+            default -> CVodeSetNonlinearSolverSensStg1(memory, fixedPoint(0));
+          });
+    }
+    if (corrector != CV_SIMULTANEOUS) {
+      bridge.check(CVodeSetSensMaxNonlinIters(memory, model.limits().maxIterations()));
+    }
+    if (request.corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
+      bridge.check(CVodeSetLSetupFrequency(memory, 1));
+      if (!(model.linearPlan() instanceof LinearPlan.Diagonal)) {
+        bridge.check(CVodeSetJacEvalFrequency(memory, 1));
+      }
+    }
+  }
+
+  private void attachQuadratures() {
+    Blocks blocks = model.blocks();
+    bridge.check(s4j_cvodes_use_quadratures(solver, values.get(blocks.quadrature())));
+    bridge.check(
+        CVodeSetQuadErrCon(memory, model.accuracy().isControlled(blocks.quadrature()) ? 1 : 0));
+    if (blocks.columns() > 0) {
+      bridge.check(
+          s4j_cvodes_use_quadrature_sensitivities(solver, values.quadratureSensitivities()));
+      bridge.check(
+          CVodeSetQuadSensErrCon(
+              memory, model.accuracy().isControlled(blocks.quadratureSensitivity(0)) ? 1 : 0));
+    }
+  }
+
+  /** Returns a fixed-point solver for so many vectors at once, or for a single plain one. */
+  private Pointer fixedPoint(int vectors) {
+    Vector like = values.get(Blocks.STATE);
+    Pointer context = bridge.context();
+    return bridge.own(
+        vectors == 0
+            ? SUNNonlinSol_FixedPoint(like, 0, context)
+            : SUNNonlinSol_FixedPointSens(vectors, like, 0, context),
+        SundialsC::SUNNonlinSolFree);
+  }
+}

@@ -1,0 +1,127 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_SUM;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_END;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_INDEX;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_REDUCTIONS;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_REQUEST;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_STATUS;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_TIME;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_TRANSFERS;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_X;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox_length;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_transferred;
+
+import java.nio.DoubleBuffer;
+import java.util.Arrays;
+import org.bytedeco.javacpp.Pointer;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.VectorSpace;
+import org.sundials4j.bindings.raw.s4j_bridge;
+
+/** Java's side of a bridge's mailbox: reads a request, and moves the vectors that go with it. */
+final class Mailbox {
+  /** A bulk copy has a fixed cost that a loop beats up to about this length. */
+  private static final int LONGEST_LOOPED = 16;
+
+  private final s4j_bridge bridge;
+  private final double[][] slots;
+  private final DoubleBuffer mail;
+  private final double[] reductions = new double[S4J_MAIL_TRANSFERS - S4J_MAIL_REDUCTIONS];
+  private @Nullable DoubleBuffer[] vectors = new DoubleBuffer[16];
+
+  Mailbox(s4j_bridge bridge, double[][] slots) {
+    this.bridge = bridge;
+    this.slots = slots;
+    mail = view(s4j_bridge_mailbox(bridge), s4j_bridge_mailbox_length(bridge));
+  }
+
+  /** Returns a buffer over C's memory, which must not be used once that is freed. */
+  static DoubleBuffer view(Pointer data, int length) {
+    return data.capacity(8L * length).asByteBuffer().asDoubleBuffer();
+  }
+
+  int request() {
+    return (int) mail.get(S4J_MAIL_REQUEST);
+  }
+
+  int index() {
+    return (int) mail.get(S4J_MAIL_INDEX);
+  }
+
+  double time() {
+    return mail.get(S4J_MAIL_TIME);
+  }
+
+  double x() {
+    return mail.get(S4J_MAIL_X);
+  }
+
+  /** Copies the arguments into their slots. */
+  void receive() {
+    for (int at = S4J_MAIL_TRANSFERS, end = (int) mail.get(S4J_MAIL_END); at < end; at += 2) {
+      int slot = (int) mail.get(at);
+      if (slot >= 0) {
+        copyIn(vector(at + 1, slots[slot].length), slots[slot]);
+      }
+    }
+  }
+
+  /** Copies the results out of their slots, and sets the status. */
+  void reply(int status) {
+    for (int at = S4J_MAIL_TRANSFERS, end = (int) mail.get(S4J_MAIL_END); at < end; at += 2) {
+      int slot = ~(int) mail.get(at);
+      if (slot >= 0) {
+        copyOut(slots[slot], vector(at + 1, slots[slot].length));
+      }
+    }
+    mail.put(S4J_MAIL_STATUS, status);
+  }
+
+  /** Serves a request for a sum or a maximum. */
+  void reduce(VectorSpace space) {
+    mail.get(S4J_MAIL_REDUCTIONS, reductions, 0, index());
+    if (request() == S4J_CALL_SUM) {
+      space.sumEach(reductions, index());
+    } else {
+      reductions[0] = space.max(reductions[0]);
+    }
+    mail.put(S4J_MAIL_REDUCTIONS, reductions, 0, index());
+  }
+
+  private DoubleBuffer vector(int position, int length) {
+    int number = (int) mail.get(position);
+    DoubleBuffer known = number < vectors.length ? vectors[number] : null;
+    return known != null ? known : meet(number, position, length);
+  }
+
+  private DoubleBuffer meet(int number, int position, int length) {
+    if (number >= vectors.length) {
+      vectors = Arrays.copyOf(vectors, 2 * number);
+    }
+    DoubleBuffer view = view(s4j_bridge_transferred(bridge, position), length);
+    vectors[number] = view;
+    return view;
+  }
+
+  private static void copyIn(DoubleBuffer from, double[] to) {
+    if (to.length > LONGEST_LOOPED) {
+      from.get(0, to);
+    } else {
+      for (int i = 0; i < to.length; i++) {
+        to[i] = from.get(i);
+      }
+    }
+  }
+
+  private static void copyOut(double[] from, DoubleBuffer to) {
+    if (from.length > LONGEST_LOOPED) {
+      to.put(0, from);
+    } else {
+      for (int i = 0; i < from.length; i++) {
+        to.put(i, from[i]);
+      }
+    }
+  }
+}

@@ -1,0 +1,97 @@
+// The link between C and the Java object that serves a solver's callbacks.
+//
+// Who owns what:
+//
+//   Java stepper --owns--> every C object, freed on close or by a Cleaner
+//        |
+//        +--owns--> callbacks <--weak reference-- bridge: an unclosed stepper can be collected
+//                      |
+//                      +--direct buffers over--> the mailbox, and each vector that C has lent
+//
+// JNI charges for every argument and every array access, so a call has none. C writes the request
+// into the mailbox, with a list of vectors that Java copies into and out of its own arrays, the
+// slots. No Java exception crosses C: the callbacks store it and answer S4J_FATAL.
+#ifndef S4J_BRIDGE_H
+#define S4J_BRIDGE_H
+
+#include <jni.h>
+#include <sundials/sundials_context.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// What a callback returns, as SUNDIALS understands it.
+enum { S4J_FATAL = -1, S4J_GOOD = 0, S4J_REFUSED = 1 };
+
+// What C asks of Java.
+enum {
+  S4J_CALL_SUM,  // of `index` values in the mailbox
+  S4J_CALL_MAX,
+  S4J_CALL_SET_UP,   // the linear system in role `index`, with the saved Jacobian; x is gamma
+  S4J_CALL_REFRESH,  // the same, with a new Jacobian
+  S4J_CALL_SOLVE,    // the output slot in place
+  S4J_CALL_PRODUCT,
+  S4J_CALL_FUNCTION,
+  S4J_CALL_SENSITIVITIES,  // of column `index`, or of all for -1
+  S4J_CALL_QUADRATURES,
+  S4J_CALL_QUADRATURE_SENSITIVITIES
+};
+
+// The roles of a linear system.
+enum { S4J_ROLE_SOLVER, S4J_ROLE_LEFT, S4J_ROLE_RIGHT, S4J_ROLES };
+
+// The Java arrays that carry arguments and results.
+enum {
+
+  S4J_SLOT_STATE,
+  S4J_SLOT_RATE,
+  S4J_SLOT_WEIGHTS,
+  S4J_SLOT_INPUT,
+  S4J_SLOT_OUTPUT,
+  S4J_SLOT_QUADRATURES,
+  S4J_SLOT_COLUMNS  // then S4J_SLOTS_PER_COLUMN for each sensitivity
+};
+
+enum { S4J_COLUMN_VALUE, S4J_COLUMN_RATE, S4J_COLUMN_QUADRATURES, S4J_SLOTS_PER_COLUMN };
+
+// The mailbox, an array of doubles.
+enum {
+  S4J_MAIL_REQUEST,
+  S4J_MAIL_INDEX,
+  S4J_MAIL_TIME,
+  S4J_MAIL_X,
+  S4J_MAIL_STATUS,
+  S4J_MAIL_END,  // of the transfers
+  S4J_MAIL_REDUCTIONS,
+  S4J_MAIL_TRANSFERS = 70  // pairs of a slot, complemented for a result, and a vector's number
+};
+
+typedef struct s4j_bridge s4j_bridge;
+
+// Returns NULL if memory is short, as does every s4j_*_new.
+s4j_bridge *s4j_bridge_new(JNIEnv *env, jclass unused, jobject callbacks, int slots);
+void s4j_bridge_free(s4j_bridge *bridge);
+void *s4j_bridge_mailbox(s4j_bridge *bridge);
+int s4j_bridge_mailbox_length(s4j_bridge *bridge);
+
+// Returns the data of the vector whose number is at this position of the mailbox.
+void *s4j_bridge_transferred(s4j_bridge *bridge, int position);
+
+// Names the Java array into which the Jacobian of a role is evaluated.
+void s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
+                             jobject array);
+
+// Returns the bridge's own context, which prints nothing.
+SUNContext s4j_bridge_context(s4j_bridge *bridge);
+
+// Returns the last error message of SUNDIALS.
+const char *s4j_bridge_message(s4j_bridge *bridge);
+
+// Returns how many bytes of vectors and matrices have been allocated.
+double s4j_bridge_bytes(s4j_bridge *bridge);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,37 @@
+// Direct solvers for a I + b J, where Java evaluates J into an array and C factors it.
+#ifndef S4J_LINEAR_H
+#define S4J_LINEAR_H
+
+#include <s4j/bridge.h>
+#include <sundials/sundials_linearsolver.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// These load optional libraries, and return NULL or why they could not.
+const char *s4j_load_lapack(const char *path);
+const char *s4j_load_klu_dependency(const char *path);
+const char *s4j_load_klu(const char *path);
+
+// An LU factorization. The layouts of J are those of MatrixLayout in Java.
+typedef struct s4j_lu s4j_lu;
+
+s4j_lu *s4j_dense_lu_new(int size);
+s4j_lu *s4j_lapack_lu_new(int size);
+s4j_lu *s4j_band_lu_new(int size, int lower, int upper);
+s4j_lu *s4j_klu_new(int size, const int *column_starts, const int *rows);
+void s4j_lu_free(s4j_lu *lu);
+double s4j_lu_bytes(s4j_lu *lu);
+
+// Has a role served by a factorization, or for NULL by the user's solver in Java.
+void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu);
+
+// The solver role as SUNDIALS wants it: a linear solver, and a matrix that holds no entries.
+SUNLinearSolver s4j_linear_solver_new(s4j_bridge *bridge);
+SUNMatrix s4j_matrix_new(s4j_bridge *bridge);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

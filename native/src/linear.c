@@ -1,0 +1,113 @@
+// The linear systems of the roles, and the solver role behind SUNDIALS' interfaces.
+#include "lu.h"
+#include "vector_content.h"
+
+void s4j_lu_free(s4j_lu *lu) { lu->free(lu); }
+
+double s4j_lu_bytes(s4j_lu *lu) { return lu->bytes; }
+
+void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu) {
+  bridge->has_role[role] = true;
+  bridge->factors[role] = lu;
+}
+
+static int call_at(s4j_bridge *bridge, int request, int role, const s4j_point *point) {
+  s4j_lend(point->state, S4J_SLOT_STATE);
+  s4j_lend(point->rate, S4J_SLOT_RATE);
+  s4j_lend(point->weights, S4J_SLOT_WEIGHTS);
+  return s4j_call(bridge, request, role, point->time, point->gamma);
+}
+
+int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refresh) {
+  s4j_lu *lu = bridge->factors[role];
+  bridge->last_set_up = *point;
+  if (refresh || !lu) {
+    int status = call_at(bridge, refresh ? S4J_CALL_REFRESH : S4J_CALL_SET_UP, role, point);
+    if (status != S4J_GOOD || !lu) return status;
+  }
+  JNIEnv *env = s4j_env(bridge);
+  jdoubleArray array = bridge->jacobians[role];
+  double *jacobian = (*env)->GetPrimitiveArrayCritical(env, array, NULL);
+  if (!jacobian) return S4J_FATAL;
+  lu->load(lu, point->a, point->b, jacobian);
+  (*env)->ReleasePrimitiveArrayCritical(env, array, jacobian, JNI_ABORT);
+  return lu->factor(lu);
+}
+
+int s4j_set_up_preconditioners(s4j_bridge *bridge, const s4j_point *point, bool refresh) {
+  int status = S4J_GOOD;
+  for (int role = S4J_ROLE_LEFT; role <= S4J_ROLE_RIGHT && status == S4J_GOOD; role++) {
+    if (bridge->has_role[role]) status = s4j_set_up(bridge, role, point, refresh);
+  }
+  return status;
+}
+
+int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, N_Vector x) {
+  s4j_lu *lu = bridge->factors[role];
+  if (lu) {
+    N_VScale(1, b, x);
+    lu->solve(lu, values_of(x));
+    return S4J_GOOD;
+  }
+  s4j_lend(b, S4J_SLOT_OUTPUT);
+  s4j_expect(x, S4J_SLOT_OUTPUT);
+  return call_at(bridge, S4J_CALL_SOLVE, role, point);
+}
+
+int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product) {
+  s4j_lend(v, S4J_SLOT_INPUT);
+  s4j_lend(point->state, S4J_SLOT_STATE);
+  s4j_expect(product, S4J_SLOT_OUTPUT);
+  return s4j_call(bridge, S4J_CALL_PRODUCT, 0, point->time, point->gamma);
+}
+
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
+  (void)solver;
+  return SUNLINEARSOLVER_DIRECT;
+}
+
+// The set-up happens where SUNDIALS asks for the matrix, since only there is the point known.
+static int solver_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b,
+                        double tolerance) {
+  (void)matrix, (void)tolerance;
+  s4j_bridge *bridge = solver->content;
+  s4j_point point = bridge->last_set_up;
+  if (!bridge->factors[S4J_ROLE_SOLVER]) bridge->locate(bridge->solver, &point);
+  int status = s4j_solve(bridge, S4J_ROLE_SOLVER, &point, b, x);
+  if (status == S4J_GOOD) return 0;
+  return status == S4J_REFUSED ? SUNLS_PACKAGE_FAIL_REC : SUNLS_PSOLVE_FAIL_UNREC;
+}
+
+static int solver_free(SUNLinearSolver solver) {
+  SUNLinSolFreeEmpty(solver);
+  return 0;
+}
+
+SUNLinearSolver s4j_linear_solver_new(s4j_bridge *bridge) {
+  SUNLinearSolver solver = SUNLinSolNewEmpty(bridge->context);
+  if (!solver) return NULL;
+  solver->content = bridge;
+  solver->ops->gettype = solver_type;
+  solver->ops->solve = solver_solve;
+  solver->ops->free = solver_free;
+  return solver;
+}
+
+static SUNMatrix_ID matrix_id(SUNMatrix matrix) {
+  (void)matrix;
+  return SUNMATRIX_CUSTOM;
+}
+
+static int matrix_zero(SUNMatrix matrix) {
+  (void)matrix;
+  return 0;
+}
+
+SUNMatrix s4j_matrix_new(s4j_bridge *bridge) {
+  SUNMatrix matrix = SUNMatNewEmpty(bridge->context);
+  if (!matrix) return NULL;
+  matrix->ops->getid = matrix_id;
+  matrix->ops->zero = matrix_zero;
+  matrix->ops->destroy = SUNMatFreeEmpty;
+  return matrix;
+}

@@ -1,0 +1,18 @@
+// Kernels that are compiled for several instruction sets, of which the loader picks the best.
+#ifndef S4J_SIMD_H
+#define S4J_SIMD_H
+
+#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12
+#define SIMD __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#elif defined(__x86_64__)
+#define SIMD __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define SIMD
+#endif
+
+// Eight doubles: one AVX-512 register, and one cache line.
+enum { LANES = 8 };
+typedef double block __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+typedef long long bits __attribute__((vector_size(LANES * sizeof(double))));
+
+#endif

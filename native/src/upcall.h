@@ -1,0 +1,75 @@
+// The inside of the bridge, for the trampolines.
+#ifndef S4J_UPCALL_H
+#define S4J_UPCALL_H
+
+#include <s4j/bridge.h>
+#include <stdbool.h>
+#include <sundials/sundials_nvector.h>
+
+// Where a solver linearizes. The Newton matrix is a I + b J.
+typedef struct {
+  double time;
+  double gamma;
+  double a;
+  double b;
+  N_Vector state;
+  N_Vector rate;
+  N_Vector weights;
+} s4j_point;
+
+struct s4j_bridge {
+  JavaVM *vm;
+  jweak callbacks;
+  jclass callbacks_class;
+  jmethodID call;
+  SUNContext context;
+  double bytes;
+  char message[256];
+
+  // By role: whether it is served at all, and by which factorization.
+  bool has_role[S4J_ROLES];
+  struct s4j_lu *factors[S4J_ROLES];
+
+  // Updates a point to the solver's current iterate, which SUNDIALS does not pass to a solve.
+  void (*locate)(void *solver, s4j_point *point);
+  void *solver;
+  s4j_point last_set_up;
+
+  // The index of the largest result of the last N_VWrmsNormVectorArray.
+  int largest_norm;
+
+  jdoubleArray jacobians[S4J_ROLES];
+  int vectors_numbered;
+  int mailbox_length;
+  int mailbox_end;
+  N_Vector *transferred;  // By position in the mailbox.
+  double mailbox[];
+};
+
+static inline JNIEnv *s4j_env(const s4j_bridge *bridge) {
+  JNIEnv *env = NULL;
+  (*bridge->vm)->GetEnv(bridge->vm, (void **)&env, JNI_VERSION_1_8);
+  return env;
+}
+
+static inline int s4j_column_slot(int column, int which) {
+  return S4J_SLOT_COLUMNS + column * S4J_SLOTS_PER_COLUMN + which;
+}
+
+// These add to the next call a vector that Java is to read, or to write.
+void s4j_lend(N_Vector vector, int slot);
+void s4j_expect(N_Vector vector, int slot);
+
+int s4j_call(s4j_bridge *bridge, int request, int index, double time, double x);
+
+// The error handler of SUNDIALS 6, whose data is the bridge.
+void s4j_keep_message(int code, const char *module, const char *function, char *message,
+                      void *bridge);
+
+// The linear systems of the roles. Each returns S4J_GOOD, S4J_REFUSED or S4J_FATAL.
+int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refresh);
+int s4j_set_up_preconditioners(s4j_bridge *bridge, const s4j_point *point, bool refresh);
+int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, N_Vector x);
+int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product);
+
+#endif

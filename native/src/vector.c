@@ -1,0 +1,68 @@
+// The life cycle of the vector.
+#include <pthread.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "vector_content.h"
+
+static struct _generic_N_Vector_Ops operations;
+
+static N_Vector_ID get_id(N_Vector v) {
+  (void)v;
+  return SUNDIALS_NVEC_CUSTOM;
+}
+
+static N_Vector clone(N_Vector v) {
+  const s4j_vector *like = content(v);
+  return s4j_vector_new(like->bridge, like->length, like->global_length, like->serial);
+}
+
+static void destroy(N_Vector v) {
+  if (!v) return;
+  content(v)->bridge->bytes -= (double)sizeof(block) * content(v)->blocks;
+  free(content(v)->allocation);
+}
+
+static double *get_array(N_Vector v) { return values_of(v); }
+
+static sunindextype get_length(N_Vector v) { return content(v)->global_length; }
+
+static void get_space(N_Vector v, sunindextype *reals, sunindextype *integers) {
+  *reals = content(v)->global_length;
+  *integers = 1;
+}
+
+static void install(void) {
+  operations.nvspace = get_space;
+  operations.nvgetvectorid = get_id;
+  operations.nvclone = clone;
+  operations.nvdestroy = destroy;
+  operations.nvgetarraypointer = get_array;
+  operations.nvgetlength = get_length;
+  s4j_install_elementwise(&operations);
+  s4j_install_reductions(&operations);
+}
+
+N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_length, int serial) {
+  static pthread_once_t installed = PTHREAD_ONCE_INIT;
+  pthread_once(&installed, install);
+
+  int blocks = length / LANES + (length % LANES > 0);
+  // Aligned by hand, because calloc is much cheaper than aligned_alloc and leaves pages untouched.
+  char *allocation = calloc(1, sizeof(s4j_vector) + (blocks + 1) * sizeof(block));
+  if (!allocation) return NULL;
+  s4j_vector *v = (s4j_vector *)(allocation + -(uintptr_t)allocation % sizeof(block));
+  v->generic.content = v;
+  v->generic.ops = &operations;
+  v->generic.sunctx = bridge->context;
+  v->bridge = bridge;
+  v->allocation = allocation;
+  v->global_length = global_length;
+  v->length = length;
+  v->blocks = blocks;
+  v->serial = serial;
+  bridge->bytes += (double)sizeof(block) * blocks;
+  return &v->generic;
+}
+
+void *s4j_vector_data(N_Vector v) { return values_of(v); }

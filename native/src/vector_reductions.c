@@ -1,0 +1,164 @@
+// The vector's reductions: a local kernel, completed by the vector space unless that is serial.
+#include <math.h>
+#include <string.h>
+
+#include "vector_content.h"
+
+static void reduce(N_Vector v, int request, double *values, int count) {
+  if (content(v)->serial) return;
+  s4j_bridge *bridge = content(v)->bridge;
+  const int room = S4J_MAIL_TRANSFERS - S4J_MAIL_REDUCTIONS;
+  for (int done = 0; done < count; done += room) {
+    int part = count - done < room ? count - done : room;
+    memcpy(bridge->mailbox + S4J_MAIL_REDUCTIONS, values + done, part * sizeof(double));
+    s4j_call(bridge, request, part, 0, 0);  // A failure is reported by the next callback.
+    memcpy(values + done, bridge->mailbox + S4J_MAIL_REDUCTIONS, part * sizeof(double));
+  }
+}
+
+static double global_sum(N_Vector v, double local) {
+  reduce(v, S4J_CALL_SUM, &local, 1);
+  return local;
+}
+
+static double global_max(N_Vector v, double local) {
+  reduce(v, S4J_CALL_MAX, &local, 1);
+  return local;
+}
+
+// The sum of x y, or of its square. Two partial sums hide the latency of the additions.
+static inline __attribute__((always_inline)) double sum_products(N_Vector x, N_Vector y,
+                                                                 bool squared) {
+  const int pairs = length_of(x) / (2 * LANES);
+  double sum = 0;
+  if (pairs > 0) {
+    block even = {0}, odd = {0};
+    for (int i = 0; i < 2 * pairs; i += 2) {
+      block first = blocks_of(x)[i] * blocks_of(y)[i];
+      block second = blocks_of(x)[i + 1] * blocks_of(y)[i + 1];
+      if (squared) first *= first, second *= second;
+      even += first;
+      odd += second;
+    }
+    even += odd;
+    sum = ((even[0] + even[1]) + (even[2] + even[3])) + ((even[4] + even[5]) + (even[6] + even[7]));
+  }
+  for (int i = 2 * LANES * pairs; i < length_of(x); i++) {
+    double term = values_of(x)[i] * values_of(y)[i];
+    sum += squared ? term * term : term;
+  }
+  return sum;
+}
+
+SIMD static double local_dot(N_Vector x, N_Vector y) { return sum_products(x, y, false); }
+
+SIMD static double local_squares(N_Vector x, N_Vector w) { return sum_products(x, w, true); }
+
+static double dot(N_Vector x, N_Vector y) { return global_sum(x, local_dot(x, y)); }
+
+static int dot_multi(int count, N_Vector x, N_Vector *y, double *dots) {
+  for (int k = 0; k < count; k++) dots[k] = local_dot(x, y[k]);
+  reduce(x, S4J_CALL_SUM, dots, count);
+  return 0;
+}
+
+static double wl2_norm(N_Vector x, N_Vector w) { return sqrt(global_sum(x, local_squares(x, w))); }
+
+static double wrms_norm(N_Vector x, N_Vector w) {
+  return sqrt(global_sum(x, local_squares(x, w)) / content(x)->global_length);
+}
+
+static int wrms_norm_array(int count, N_Vector *x, N_Vector *w, double *norms) {
+  for (int k = 0; k < count; k++) norms[k] = local_squares(x[k], w[k]);
+  reduce(x[0], S4J_CALL_SUM, norms, count);
+  int largest = 0;
+  for (int k = 0; k < count; k++) {
+    norms[k] = sqrt(norms[k] / content(x[k])->global_length);
+    if (norms[k] > norms[largest]) largest = k;
+  }
+  content(x[0])->bridge->largest_norm = largest;
+  return 0;
+}
+
+static double wrms_norm_mask(N_Vector x, N_Vector w, N_Vector mask) {
+  double sum = 0;
+  for (int i = 0; i < length_of(x); i++) {
+    double term = values_of(x)[i] * values_of(w)[i];
+    if (values_of(mask)[i] > 0) sum += term * term;
+  }
+  return sqrt(global_sum(x, sum) / content(x)->global_length);
+}
+
+// Unlike fmax, this passes a NaN on.
+static double max_norm(N_Vector x) {
+  double largest = 0;
+  for (int i = 0; i < length_of(x); i++) {
+    double size = fabs(values_of(x)[i]);
+    if (size > largest || isnan(size)) largest = size;
+  }
+  return global_max(x, largest);
+}
+
+static double l1_norm(N_Vector x) {
+  double sum = 0;
+  for (int i = 0; i < length_of(x); i++) sum += fabs(values_of(x)[i]);
+  return global_sum(x, sum);
+}
+
+static double minimum(N_Vector x) {
+  double least = INFINITY;
+  for (int i = 0; i < length_of(x); i++) least = values_of(x)[i] < least ? values_of(x)[i] : least;
+  return -global_max(x, -least);
+}
+
+static int invert_if_nonzero(N_Vector x, N_Vector z) {
+  bool any_zero = false;
+  for (int i = 0; i < length_of(x); i++) {
+    if (values_of(x)[i] == 0) {
+      any_zero = true;
+    } else {
+      values_of(z)[i] = 1 / values_of(x)[i];
+    }
+  }
+  return global_max(x, any_zero) == 0;
+}
+
+// A constraint of 1 or 2 asks for x >= 0 or x > 0; negative ones mirror that.
+static int mask_violations(N_Vector constraints, N_Vector x, N_Vector mask) {
+  bool any = false;
+  for (int i = 0; i < length_of(x); i++) {
+    double constraint = values_of(constraints)[i];
+    double inside = constraint < 0 ? -values_of(x)[i] : values_of(x)[i];
+    bool violated = constraint != 0 && (fabs(constraint) > 1.5 ? inside <= 0 : inside < 0);
+    values_of(mask)[i] = violated;
+    any |= violated;
+  }
+  return global_max(x, any) == 0;
+}
+
+// SUNDIALS uses this only to shorten a step that breaks a constraint. The cap of one keeps versions
+// before 7.6 from lengthening it enormously when the predictor broke the constraint already.
+static double least_quotient(N_Vector numerator, N_Vector denominator) {
+  double least = 1;
+  for (int i = 0; i < length_of(numerator); i++) {
+    if (values_of(denominator)[i] != 0) {
+      least = fmin(least, values_of(numerator)[i] / values_of(denominator)[i]);
+    }
+  }
+  return -global_max(numerator, -least);
+}
+
+void s4j_install_reductions(N_Vector_Ops ops) {
+  ops->nvdotprod = dot;
+  ops->nvdotprodmulti = dot_multi;
+  ops->nvwl2norm = wl2_norm;
+  ops->nvwrmsnorm = wrms_norm;
+  ops->nvwrmsnormvectorarray = wrms_norm_array;
+  ops->nvwrmsnormmask = wrms_norm_mask;
+  ops->nvmaxnorm = max_norm;
+  ops->nvl1norm = l1_norm;
+  ops->nvmin = minimum;
+  ops->nvinvtest = invert_if_nonzero;
+  ops->nvconstrmask = mask_violations;
+  ops->nvminquotient = least_quotient;
+}
