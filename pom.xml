@@ -19,6 +19,9 @@
     <module>java-impl</module>
     <module>native</module>
     <module>bindings</module>
+    <module>conformance-tests</module>
+    <module>benchmarks</module>
+    <module>examples</module>
   </modules>
 
   <properties>

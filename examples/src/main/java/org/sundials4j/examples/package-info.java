@@ -1,0 +1,5 @@
+/** Programs to copy from. */
+@NullMarked
+package org.sundials4j.examples;
+
+import org.jspecify.annotations.NullMarked;
