@@ -23,6 +23,18 @@ public record Case(
     return new Case(name, problem, options, DoubleStream.of(times).boxed().toList(), List.of());
   }
 
+  /** Returns a case whose output times are those of its references. */
+  static Case of(
+      String name, OdeProblem problem, IntegratorOptions options, List<Reference> references) {
+    List<Double> times = references.stream().map(Reference::time).distinct().sorted().toList();
+    return new Case(name, problem, options, times, List.copyOf(references));
+  }
+
+  /** Returns another way to the same answer. */
+  Case variant(String way, OdeProblem sameEquations, IntegratorOptions other) {
+    return new Case(name + ", " + way, sameEquations, other, times, references);
+  }
+
   Case with(Reference... more) {
     return new Case(
         name,
