@@ -37,6 +37,9 @@ final class BandLu implements Factorization {
   @Override
   public boolean factor(double a, double b, double[] jacobian) {
     load(a, b, jacobian);
+    if (!Pivots.allFinite(entries)) {
+      return false;
+    }
     reach = layout.upper();
     int lastColumn = 0;
     for (int k = 0; k < size; k++) {
@@ -49,7 +52,7 @@ final class BandLu implements Factorization {
         }
       }
       double reciprocal = 1 / entries[top + offset];
-      if (!Double.isFinite(reciprocal)) {
+      if (!Pivots.isUsable(reciprocal)) {
         return false;
       }
       pivotRows[k] = k + offset;

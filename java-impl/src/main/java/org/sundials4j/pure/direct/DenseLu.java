@@ -30,6 +30,9 @@ final class DenseLu implements Factorization {
       System.arraycopy(jacobian, j * size, columns[j], 0, size);
       Kernels.scale(b, columns[j], columns[j]);
       columns[j][j] += a;
+      if (!Pivots.allFinite(columns[j])) {
+        return false;
+      }
     }
     for (int first = 0; first < size; first += PANEL) {
       int end = Math.min(first + PANEL, size);
@@ -61,7 +64,7 @@ final class DenseLu implements Factorization {
     }
     pivotRows[k] = row;
     double reciprocal = 1 / column[row];
-    if (!Double.isFinite(reciprocal)) {
+    if (!Pivots.isUsable(reciprocal)) {
       return false;
     }
     if (row != k) {

@@ -1,0 +1,21 @@
+package org.sundials4j.pure.direct;
+
+/** What every elimination demands of its numbers. */
+final class Pivots {
+  private Pivots() {}
+
+  /** Given its reciprocal, returns whether a pivot is neither zero, infinite nor NaN. */
+  static boolean isUsable(double reciprocal) {
+    return reciprocal != 0 && Double.isFinite(reciprocal);
+  }
+
+  /** Checking the pivots is not enough: an entry that only meets zeros never reaches one. */
+  static boolean allFinite(double[] entries) {
+    for (double entry : entries) {
+      if (!Double.isFinite(entry)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}
