@@ -8,10 +8,17 @@ public interface Factorization {
     if (layout instanceof MatrixLayout.Band band) {
       return new BandLu(band);
     }
+    if (layout instanceof MatrixLayout.Sparse sparse) {
+      return new SparseLu(sparse);
+    }
     return new DenseLu(layout.size());
   }
 
-  /** Factors a I + b J, given the entries of J, and returns false if that is singular. */
+  /**
+   * Factors a I + b J, given the entries of J, and returns false if that is singular or not finite.
+   *
+   * @throws IllegalArgumentException if sparse factors fill in beyond what the heap can hold
+   */
   boolean factor(double a, double b, double[] jacobian);
 
   /** Overwrites a right-hand side with the solution. */
