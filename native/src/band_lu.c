@@ -55,7 +55,7 @@ SIMD static int factor(s4j_lu *base) {
     int offset = 0;
     for (int i = 1; i <= below; i++) offset = fabs(pivots[i]) > fabs(pivots[offset]) ? i : offset;
     const double reciprocal = 1 / pivots[offset];
-    if (!isfinite(reciprocal)) return S4J_REFUSED;
+    if (!isfinite(reciprocal) || reciprocal == 0) return S4J_REFUSED;
     lu->pivot_rows[k] = k + offset;
     pivots[offset] = pivots[0];
     pivots[0] = reciprocal;

@@ -57,7 +57,7 @@ SIMD static int factor(s4j_lu *base) {
       int row = k;
       for (int i = k + 1; i < size; i++) row = fabs(pivots[i]) > fabs(pivots[row]) ? i : row;
       const double reciprocal = 1 / pivots[row];
-      if (!isfinite(reciprocal)) return S4J_REFUSED;
+      if (!isfinite(reciprocal) || reciprocal == 0) return S4J_REFUSED;
       lu->pivot_rows[k] = row;
       for (int j = 0; row != k && j < size; j++) swap(column(lu, j), k, row);
       pivots[k] = reciprocal;

@@ -42,7 +42,7 @@ static int factor(s4j_lu *base) {
     double *pivot = &lu->entries[(size_t)k * lu->stride + k];
     *pivot = 1 / *pivot;
     lu->pivot_rows[k]--;
-    info = !isfinite(*pivot);
+    info = !isfinite(*pivot) || *pivot == 0;
   }
   return info == 0 ? S4J_GOOD : S4J_REFUSED;
 }

@@ -64,7 +64,7 @@ public interface Integrator extends AutoCloseable {
    */
   SolutionPoint derivativeAt(double time, int derivative);
 
-  /** Sets a time that no step passes, in place of any set before or in the options. */
+  /** Sets a time that no step passes, in place of any other, until the next {@code restart}. */
   void stopAt(double stopTime);
 
   /**

@@ -21,10 +21,15 @@ final class Course implements AutoCloseable {
   /** A distance below this many spacings of doubles is not worth a step. */
   private static final double NEGLIGIBLE_ULPS = 200;
 
+  /** Nor is one so short that its reciprocal may overflow. */
+  private static final double NEGLIGIBLE_DISTANCE = 1e-280;
+
   private final Model model;
   private final Stepper stepper;
   private final Clock clock;
   private final StepWatch watch;
+  private final @Nullable BoundWatch boundWatch;
+  private final double[][] rates;
   private double[][] values;
   private double @Nullable [][] spare;
   private double[] parameters = {};
@@ -41,7 +46,9 @@ final class Course implements AutoCloseable {
     this.stepper = stepper;
     clock = model.clock();
     watch = new StepWatch(model);
+    boundWatch = model.isConstrained() ? new BoundWatch(model) : null;
     values = model.blocks().allocate();
+    rates = model.blocks().allocate();
   }
 
   /** Returns the values held at rest, for the caller to set. */
@@ -96,11 +103,15 @@ final class Course implements AutoCloseable {
   }
 
   /**
-   * Takes a step that does not pass {@code limit}.
+   * Moves on, not beyond {@code limit}, and returns whether that took a step.
    *
    * @param horizon how far the run is expected to go, which guides a first step
    */
-  void step(double limit, double horizon) {
+  boolean step(double limit, double horizon) {
+    if (Math.abs(limit - end) < NEGLIGIBLE_DISTANCE) {
+      end = limit;
+      return false;
+    }
     double direction = Math.signum(limit - end);
     if (!running) {
       startStepper(direction, horizon);
@@ -108,7 +119,7 @@ final class Course implements AutoCloseable {
     double stepperLimit = clock.toStepper(limit);
     if (running && Math.abs(stepperLimit - stepperEnd) <= NEGLIGIBLE_ULPS * Math.ulp(stepperEnd)) {
       end = limit;
-      return;
+      return false;
     }
     watch.beforeStep();
     watch.requireAccepted(stepper.step(stepperLimit));
@@ -117,19 +128,23 @@ final class Course implements AutoCloseable {
     stepperStart = stepperEnd;
     stepperEnd = stepper.time();
     end = stepperEnd == stepperLimit ? limit : userTimeWithin(direction);
+    return true;
   }
 
   /** Checks the step just taken for signs that the run is getting nowhere. */
   void reviewStep() {
     model.parameters().requireUnchanged();
     watch.afterStep(stepperStart, stepperEnd);
+    if (boundWatch != null) {
+      boundWatch.afterStep(stepper);
+    }
   }
 
   private void startStepper(double direction, double horizon) {
     clock.reset(end, direction);
     stepperEnd = clock.toStepper(end);
     StepLimits limits = model.limits();
-    double size = model.firstStep(stepperEnd, values, horizon - end);
+    double size = model.firstStep(stepperEnd, values, rates, horizon - end);
     size = Math.max(size, Math.max(4 * Math.ulp(stepperEnd), Double.MIN_NORMAL));
     firstStep = direction * Math.min(Math.max(size, limits.minStep()), limits.maxStep());
     if (everStarted) {
@@ -137,7 +152,7 @@ final class Course implements AutoCloseable {
     }
     everStarted = true;
     watch.reset();
-    stepper.start(stepperEnd, values, firstStep);
+    stepper.start(stepperEnd, values, rates, firstStep);
   }
 
   /** Returns the step's end in the user's time, rounded so that the step covers it. */

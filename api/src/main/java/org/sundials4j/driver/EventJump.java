@@ -6,6 +6,8 @@ import org.sundials4j.SolverException;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.DifferenceQuotient;
+import org.sundials4j.model.Discontinuities;
+import org.sundials4j.model.GuardedEvents;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.SensitivityLine;
 
@@ -19,7 +21,7 @@ import org.sundials4j.model.SensitivityLine;
 final class EventJump {
   private final Model model;
   private final Blocks blocks;
-  private final EventCallbacks callbacks;
+  private final GuardedEvents callbacks;
   private final @Nullable Workspace workspace;
   private double time;
   private double direction;
@@ -27,7 +29,7 @@ final class EventJump {
   private double[][] arrival = {};
   private boolean switches;
 
-  EventJump(Model model, EventCallbacks callbacks) {
+  EventJump(Model model, GuardedEvents callbacks) {
     this.model = model;
     this.callbacks = callbacks;
     blocks = model.blocks();

@@ -5,6 +5,7 @@ import java.util.List;
 import org.sundials4j.Event;
 import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Blocks;
+import org.sundials4j.model.GuardedEvents;
 
 /**
  * Finds where event conditions reach zero along a step.
@@ -21,7 +22,7 @@ final class EventScanner {
   private static final double SIMULTANEOUS_ULPS = 64;
 
   private final List<Event> events;
-  private final EventCallbacks callbacks;
+  private final GuardedEvents callbacks;
   private final Course course;
   private final VectorSpace space;
   private final double[] state;
@@ -43,7 +44,7 @@ final class EventScanner {
   private double spacing;
   private int searched;
 
-  EventScanner(List<Event> events, EventCallbacks callbacks, Course course, VectorSpace space) {
+  EventScanner(List<Event> events, GuardedEvents callbacks, Course course, VectorSpace space) {
     this.events = events;
     this.callbacks = callbacks;
     this.course = course;

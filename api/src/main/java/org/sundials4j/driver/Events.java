@@ -5,6 +5,7 @@ import java.util.List;
 import org.sundials4j.Event;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.model.Blocks;
+import org.sundials4j.model.GuardedEvents;
 import org.sundials4j.model.Model;
 
 /** The events of a run: finds the next one, makes it happen, and keeps the record. */
@@ -22,7 +23,7 @@ final class Events {
 
     this.course = course;
     events = model.events();
-    EventCallbacks callbacks = new EventCallbacks(model);
+    GuardedEvents callbacks = new GuardedEvents(model);
     scanner = new EventScanner(events, callbacks, course, model.space());
     jump = new EventJump(model, callbacks);
     pileUps = new PileUpWatch(events.size());

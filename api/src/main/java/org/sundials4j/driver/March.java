@@ -7,6 +7,7 @@ import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.StepListener;
 import org.sundials4j.model.Abort;
+import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.Model;
 
 /** Moves a {@link Course} through time: to outputs, stop times, discontinuities and events. */
@@ -41,8 +42,6 @@ final class March {
     discontinuities = new Discontinuities(model.discontinuities());
     events = model.events().isEmpty() ? null : new Events(model, course);
     listener = model.options().stepListener().orElse(null);
-
-    stopTime = model.options().stopTime().orElse(Double.NaN);
   }
 
   /** Begins anew from the values that the course holds. */
@@ -50,6 +49,7 @@ final class March {
     time = initialTime;
     cleared = time;
     direction = 0;
+    stopTime = model.options().stopTime().orElse(Double.NaN);
     stopped = false;
     course.setParameters(parameters);
     course.restAt(time);
@@ -170,7 +170,9 @@ final class March {
       events.arm(time);
       limit = events.limit(time, limit);
     }
-    course.step(limit, isBeyond(horizon, limit) ? limit : horizon);
+    if (!course.step(limit, isBeyond(horizon, limit) ? limit : horizon)) {
+      return;
+    }
     if (recorder != null) {
       recorder.recordStep();
     }

@@ -41,10 +41,10 @@ final class DifferenceJacobian extends JacobianSource {
     }
     for (int column : group) {
       // The increment as it was rounded, which is what the function saw.
-      double reciprocal = 1 / ((state[column] + increment(column, sense)) - state[column]);
+      double step = (state[column] + increment(column, sense)) - state[column];
       for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
         int row = layout.row(column, k);
-        values[k] = (changed[row] - base[row]) * reciprocal;
+        values[k] = (changed[row] - base[row]) / step;
       }
     }
     return true;

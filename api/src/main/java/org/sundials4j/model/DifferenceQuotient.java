@@ -8,16 +8,21 @@ import org.sundials4j.VectorSpace;
 /**
  * Differentiates functions along lines, one line for each sensitivity column.
  *
- * <p>The best increment depends on scales that only the function knows. So now and then the
- * quotient is taken again with an increment that is nearly the same, which changes only its
- * rounding noise, and with one of half the size, which also changes its truncation error. The
- * increment then moves away from whichever of the two matters.
+ * <p>The best increment depends on scales that only the function knows. So now and then the nominal
+ * one is checked against a smaller one. If the two quotients differ, and the difference falls
+ * steadily as the increment shrinks, that is truncation error, and a smaller increment is used.
+ * Otherwise it is rounding noise, and a larger one is looked for.
  */
 public final class DifferenceQuotient {
   private static final double UNIT_ROUNDOFF = Math.ulp(1.0);
   private static final int CALIBRATION_PERIOD = 64;
   private static final int MOST_MOVES = 24;
-  private static final double MOVE = 4;
+
+  /** Noise averages out and stiffness damps it, so it may be this much above truncation error. */
+  private static final double NOISE_ALLOWANCE = 100;
+
+  /** Quotients that differ by more than this have not begun to converge. */
+  private static final double FAR_OFF = 0.02;
 
   /** How much larger than nominal the relative change of the state may be made. */
   private static final double MOST_GROWTH = 16;
@@ -25,6 +30,7 @@ public final class DifferenceQuotient {
   private final Stencil stencil;
   private final double separationRatio;
   private final double nominal;
+  private final double move;
   private final double relativeTarget;
   private final CallGuard guard;
   private final VectorSpace space;
@@ -34,6 +40,9 @@ public final class DifferenceQuotient {
   private final double[] factors;
   private final double[] noise;
   private final long[] evaluations;
+
+  /** The weighted norm of the quotient last examined. */
+  private double size;
 
   DifferenceQuotient(
       Differences differences,
@@ -51,6 +60,7 @@ public final class DifferenceQuotient {
             Math.pow(UNIT_ROUNDOFF, 1.0 / (order + 1)),
             Math.min(1e-3, Math.pow(1e-4 * tolerance, 1.0 / order)));
     relativeTarget = Math.max(0.1 * tolerance, 1e-13);
+    move = Math.pow(16, 1.0 / order); // Changes the truncation error sixteenfold.
     this.guard = guard;
     this.space = space;
     scratch = new double[length];
@@ -76,68 +86,100 @@ public final class DifferenceQuotient {
 
   /** Writes the derivative along a line, or returns false if the function refuses. */
   public boolean differentiate(Line line, int column, double[] out) {
-    if (!quotient(line, factors[column], 1, out)) {
-      return false;
-    }
     long count = evaluations[column]++;
     if (count % CALIBRATION_PERIOD == 0
         || (count >= 4 && count < CALIBRATION_PERIOD && Long.bitCount(count) == 1)) {
       long refusals = guard.refusals();
-      calibrate(line, column, out);
+      double factor = calibrate(line, column, out);
       guard.forgiveSince(refusals);
+      factors[column] = factor;
     }
-    return true;
+    return quotient(line, factors[column], 1, out);
   }
 
-  private void calibrate(Line line, int column, double[] out) {
-    double lastMove = 1;
-    for (int moves = 0; moves < MOST_MOVES; moves++) {
-      double factor = factors[column];
-      double size = distance(line, out, 0);
-      double move;
-      if (size == 0) {
-        // A tiny parameter may vanish in rounding: look again as if it were of size one.
-        move = 1 / (factor * line.parameterScale());
-        if (moves > 0 || move < 1e6) {
-          return;
-        }
-      } else {
-        noise[column] = quotient(line, factor, 1.001, trial) ? distance(line, out, 1) : 0;
-        double truncation = quotient(line, factor, 0.5, trial) ? distance(line, out, 1) : 0;
-        move = move(noise[column], truncation, relativeTarget * size);
-        boolean atLimit = move > 1 && step(line, factor * move) == step(line, factor);
-        if (move == 1 || move * lastMove == 1 || atLimit) {
-          return;
-        }
+  /** Returns the factor on the nominal increment. It starts afresh, so that no mistake lasts. */
+  private double calibrate(Line line, int column, double[] work) {
+    double start = 1;
+    double error = error(line, start, work);
+    if (size == 0 && line.parameterScale() < 1e-6) {
+      // A tiny parameter may vanish in rounding: look again as if it were of size one.
+      start = 1 / line.parameterScale();
+      error = error(line, start, work);
+    }
+    noise[column] = 0;
+    if (!(error > relativeTarget)) {
+      return size == 0 ? 1 : start;
+    }
+    noise[column] = error * size;
+    double smaller = searchSmaller(line, start, error, work);
+    if (smaller < start) {
+      noise[column] = 0;
+      return smaller;
+    }
+    return searchLarger(line, start, error, work);
+  }
+
+  /** Returns a smaller factor if the error falls twice running as truncation error does. */
+  private double searchSmaller(Line line, double start, double startError, double[] work) {
+    double best = start;
+    double factor = start;
+    double error = startError;
+    double difference = error * size;
+    int falls = 0;
+    for (int moves = 0; moves < MOST_MOVES && (falls < 2 || error > relativeTarget); moves++) {
+      factor /= move;
+      error = error(line, factor, work);
+      // Noise falls by chance too, but then the quotients do not agree.
+      boolean fell =
+          error < FAR_OFF && error * size < difference / 3 && error * size > difference / 300;
+      difference = error * size;
+      falls = fell ? falls + 1 : 0;
+      if (falls >= 2) {
+        best = factor;
+      } else if (!fell && (best < start || !(error > FAR_OFF))) {
+        break;
       }
-      if (!quotient(line, factor * move, 1, trial) || (size == 0 && distance(line, out, 1) == 0)) {
-        return;
+    }
+    return best;
+  }
+
+  private double searchLarger(Line line, double start, double startError, double[] work) {
+    double best = start;
+    double least = startError;
+    double factor = start;
+    for (int moves = 0;
+        moves < MOST_MOVES
+            && least > NOISE_ALLOWANCE * relativeTarget
+            && step(line, factor * move) > step(line, factor);
+        moves++) {
+      factor *= move;
+      double error = error(line, factor, work);
+      if (error < least) {
+        best = factor;
+        least = error;
+      } else if (!(error < 10 * least)) {
+        break;
       }
-      System.arraycopy(trial, 0, out, 0, out.length);
-      factors[column] = factor * move;
-      lastMove = move;
     }
+    return best;
   }
 
-  private static double move(double noise, double truncation, double negligible) {
-    if (truncation > negligible && truncation > 30 * noise) {
-      return 1 / MOVE;
+  /**
+   * Returns the relative difference between the quotients for a factor and the next smaller one, or
+   * NaN if there is none; and sets {@link #size}.
+   */
+  private double error(Line line, double factor, double[] work) {
+    size = 0;
+    double difference = 0;
+    if (quotient(line, factor, 1, work) && quotient(line, factor, 1 / move, trial)) {
+      for (int i = 0; i < work.length; i++) {
+        double weight = line.weight(i);
+        size = Math.max(size, Math.abs(work[i]) * weight);
+        difference = Math.max(difference, Math.abs(work[i] - trial[i]) * weight);
+      }
     }
-    // Noise averages out and stiffness damps it, while truncation error adds up: so it must be
-    // large.
-    return noise > 100 * negligible && truncation < 5 * noise ? MOVE : 1;
-  }
-
-  /** Returns the weighted norm of {@code derivative − share · trial}. */
-  private double distance(Line line, double[] derivative, double share) {
-    double largest = 0;
-    for (int i = 0; i < derivative.length; i++) {
-      largest =
-          Math.max(
-              largest,
-              Math.abs(share == 0 ? derivative[i] : derivative[i] - trial[i]) * line.weight(i));
-    }
-    return space.max(largest);
+    size = space.max(size);
+    return space.max(difference) / size;
   }
 
   private double stateStep(Line line, double factor) {

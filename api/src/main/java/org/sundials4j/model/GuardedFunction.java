@@ -72,7 +72,8 @@ public final class GuardedFunction {
     return Optional.ofNullable(differenced).map(d -> d.quotient);
   }
 
-  boolean call(double t, double[] y, double[] p, double[] out) {
+  /** Writes the function at a user's time and any parameters, or returns false if it refuses. */
+  public boolean call(double t, double[] y, double[] p, double[] out) {
     model.counters().add(calls);
     Arrays.fill(out, 0);
     try {

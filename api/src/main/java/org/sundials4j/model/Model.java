@@ -2,6 +2,7 @@ package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.sundials4j.Constraint;
@@ -9,11 +10,15 @@ import org.sundials4j.Differences;
 import org.sundials4j.Event;
 import org.sundials4j.InitialStateFunction;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Method;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.VectorSpace;
 
 /** What the models of all initial value problems share. One belongs to one integrator. */
 public abstract class Model implements Equations {
+  /** About how many vectors a block takes besides its history. */
+  private static final int WORK_VECTORS = 14;
+
   private final IntegratorOptions options;
   private final VectorSpace space;
   private final Blocks blocks;
@@ -41,6 +46,7 @@ public abstract class Model implements Equations {
     int[] chosen = request.chosenParameters(parameters.length);
     blocks =
         new Blocks(state.length, quadratures, chosen, request.chosenInitialValues(state.length));
+    requireRoom(blocks, options.method());
     counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
     guard = new CallGuard(space);
     this.parameters = new Parameters(parameters.length);
@@ -54,6 +60,20 @@ public abstract class Model implements Equations {
         && request.chosenInitialValues(state.length).length > 0) {
       throw new IllegalArgumentException(
           "sensitivities to initial values need all unknowns in one process; with this vectorSpace make the initial state a function of parameters");
+    }
+  }
+
+  private static void requireRoom(Blocks blocks, Method method) {
+    double unknowns = ((double) blocks.size() + blocks.quadratures()) * (1 + blocks.columns());
+    double bytes = 8 * unknowns * (method.maxOrder() + WORK_VECTORS);
+    if (blocks.columns() > 0 && bytes > Runtime.getRuntime().maxMemory()) {
+      throw new IllegalArgumentException(
+          String.format(
+              Locale.ROOT,
+              "%d sensitivities of %d unknowns need %.0f MB of memory, more than the heap's limit; ask for fewer, or for a gradient",
+              blocks.columns(),
+              blocks.size(),
+              bytes / 1e6));
     }
   }
 
@@ -78,8 +98,11 @@ public abstract class Model implements Equations {
   /** Writes the time derivative of the state and of the quadratures only. */
   public abstract boolean baseRates(double time, double[][] values, double[][] rates);
 
-  /** Returns a size for a first step from these values towards a time at this signed distance. */
-  public abstract double firstStep(double time, double[][] values, double distance);
+  /**
+   * Writes the rates at a start, and returns the size of a first step over this signed distance.
+   */
+  public abstract double firstStep(
+      double time, double[][] values, double[][] rates, double distance);
 
   /**
    * Returns the difference quotients behind the sensitivity equations, unless they are supplied.
@@ -153,7 +176,7 @@ public abstract class Model implements Equations {
     return sizeFloors;
   }
 
-  final Differences differences() {
+  public final Differences differences() {
     return options
         .sensitivities()
         .differences()
@@ -161,15 +184,19 @@ public abstract class Model implements Equations {
   }
 
   public final DifferenceQuotient newDifferenceQuotient(Differences differences, int length) {
-    return new DifferenceQuotient(
-        differences, differenceTolerance(), length, blocks.columns(), guard, space);
+    return newDifferenceQuotient(differences, length, blocks.columns());
+  }
+
+  public final DifferenceQuotient newDifferenceQuotient(
+      Differences differences, int length, int lines) {
+    return new DifferenceQuotient(differences, differenceTolerance(), length, lines, guard, space);
   }
 
   private double differenceTolerance() {
     return IntStream.range(0, blocks.columns())
         .mapToDouble(column -> accuracy.relative(blocks.sensitivity(column)))
         .min()
-        .orElse(0);
+        .orElse(accuracy.relative(Blocks.STATE));
   }
 
   public final Linearization newLinearization() {

@@ -13,18 +13,17 @@ final class OdeFirstStep {
   private static final int MOST_TRIALS = 6;
 
   private final OdeModel model;
-  private final double[][] rates;
+
   private final double[][] trial;
   private final double[][] trialRates;
 
   OdeFirstStep(OdeModel model) {
     this.model = model;
-    rates = model.blocks().allocate();
     trial = model.blocks().allocate();
     trialRates = model.blocks().allocate();
   }
 
-  double estimate(double time, double[][] values, double distance) {
+  double estimate(double time, double[][] values, double[][] rates, double distance) {
     if (!model.rates(time, values, rates)) {
       throw model
           .guard()
@@ -36,10 +35,10 @@ final class OdeFirstStep {
       return given.get();
     }
     // The first step may grow ten thousandfold, and should not leap over the whole interval.
-    double largest = Math.min(1e-4 * Math.abs(distance), 1 / relativeSpeed(values));
+    double largest = Math.min(1e-4 * Math.abs(distance), 1 / relativeSpeed(values, rates));
     double step = largest / REACH;
     for (int trials = 0; trials < MOST_TRIALS; trials++) {
-      double curvature = curvature(time, values, Math.copySign(step, distance));
+      double curvature = curvature(time, values, rates, Math.copySign(step, distance));
       double suitable =
           Double.isNaN(curvature) ? step / REACH : Math.min(largest, Math.sqrt(0.5 / curvature));
       if (suitable >= step / 2) {
@@ -51,7 +50,7 @@ final class OdeFirstStep {
   }
 
   /** Returns the reciprocal of the time in which some component changes by a tenth. */
-  private double relativeSpeed(double[][] values) {
+  private double relativeSpeed(double[][] values, double[][] rates) {
     Accuracy accuracy = model.accuracy();
     double speed = 0;
     for (int block = 0; block < values.length; block++) {
@@ -67,7 +66,7 @@ final class OdeFirstStep {
   }
 
   /** Returns ‖y''‖ from an Euler step, or NaN if a callback refuses. */
-  private double curvature(double time, double[][] values, double step) {
+  private double curvature(double time, double[][] values, double[][] rates, double step) {
     for (int block = 0; block < values.length; block++) {
       for (int i = 0; i < values[block].length; i++) {
         trial[block][i] = values[block][i] + step * rates[block][i];

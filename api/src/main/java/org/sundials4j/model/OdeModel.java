@@ -157,8 +157,8 @@ public final class OdeModel extends Model {
   }
 
   @Override
-  public double firstStep(double time, double[][] values, double distance) {
-    return firstStep.estimate(time, values, distance);
+  public double firstStep(double time, double[][] values, double[][] rates, double distance) {
+    return firstStep.estimate(time, values, rates, distance);
   }
 
   @Override

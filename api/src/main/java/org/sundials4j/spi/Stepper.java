@@ -17,8 +17,8 @@ public interface Stepper extends AutoCloseable {
     TOLERANCE_TOO_SMALL
   }
 
-  /** Forgets all history and begins at these values, with a signed first step size. */
-  void start(double time, double[][] values, double firstStep);
+  /** Forgets all history and begins at these values and time derivatives, with a signed step. */
+  void start(double time, double[][] values, double[][] rates, double firstStep);
 
   /**
    * Takes one step, retrying as needed, and ends exactly at {@code limit} rather than pass it.

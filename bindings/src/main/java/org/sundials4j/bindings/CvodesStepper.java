@@ -94,7 +94,7 @@ final class CvodesStepper implements Stepper {
   }
 
   @Override
-  public void start(double time, double[][] initial, double firstStep) {
+  public void start(double time, double[][] initial, double[][] rates, double firstStep) {
     flushCounts();
     counters.restarted();
     stepped = false;

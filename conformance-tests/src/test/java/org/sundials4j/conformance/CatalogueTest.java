@@ -10,12 +10,14 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.CrossValidation;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Sundials;
 import org.sundials4j.Tolerances;
-import org.sundials4j.Trajectory;
 import org.sundials4j.catalogue.Case;
 import org.sundials4j.catalogue.Catalogue;
+import org.sundials4j.catalogue.ClosedForms;
+import org.sundials4j.catalogue.EthaneKinetics;
 import org.sundials4j.catalogue.IvpTestSet;
-import org.sundials4j.catalogue.Reference;
+import org.sundials4j.catalogue.RobertsonKinetics;
 
 /** Every problem of the catalogue, against what is known of it and across backends. */
 class CatalogueTest {
@@ -35,23 +37,37 @@ class CatalogueTest {
   @ParameterizedTest
   @MethodSource("casesWithReferences")
   void matchesItsReferences(Backend backend, Case problem) {
-    Trajectory run = problem.solve(backend);
-    for (Reference reference : problem.references()) {
-      assertThat(reference.digitsIn(run))
-          .as("digits of %s", reference)
-          .isGreaterThanOrEqualTo(reference.digits());
-    }
+    KnownValues.assertMatched(problem, problem.solve(backend));
   }
 
   @ParameterizedTest
   @MethodSource("cases")
-  void backendsAgreeAndDoSimilarWork(Case problem) {
+  void backendsAgree(Case problem) {
     CrossValidation validation =
         CrossValidation.of(problem.problem(), problem.options(), problem.outputTimes());
     assertThat(validation.agrees()).as(validation.report()).isTrue();
-    assertThat((double) validation.second().statistics().steps())
-        .as("Java's steps")
-        .isLessThanOrEqualTo(1.25 * validation.first().statistics().steps());
+  }
+
+  /**
+   * Not the whole catalogue: where a fixed-point or Krylov iteration is at its limit, the steps
+   * jump about with the tolerance on both backends.
+   */
+  static Stream<Case> steadyCases() {
+    return Stream.concat(
+        IvpTestSet.cases().stream(),
+        Stream.of(
+            RobertsonKinetics.sensitivities(),
+            EthaneKinetics.sensitivities(),
+            ClosedForms.heat(40),
+            ClosedForms.oscillator()));
+  }
+
+  @ParameterizedTest
+  @MethodSource("steadyCases")
+  void javaTakesFewMoreStepsThanC(Case problem) {
+    long inC = problem.solve(Sundials.backend("native")).statistics().steps();
+    assertThat(problem.solve(Sundials.backend("java")).statistics().steps())
+        .isLessThanOrEqualTo(5 * inC / 4);
   }
 
   @ParameterizedTest

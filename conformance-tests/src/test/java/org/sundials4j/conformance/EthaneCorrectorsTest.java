@@ -30,5 +30,7 @@ class EthaneCorrectorsTest {
             .sensitivities(Sensitivities.allParameters().withCorrector(corrector))
             .build();
     KnownValues.assertMatched(ethane, ethane.solve(backend, options));
+    KnownValues.assertMatched(
+        ethane, backend.solve(EthaneKinetics.problem(), options, ethane.outputTimes()));
   }
 }

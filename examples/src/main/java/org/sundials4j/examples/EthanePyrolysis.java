@@ -7,7 +7,6 @@ import org.sundials4j.Backend;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
-import org.sundials4j.SolverException;
 import org.sundials4j.Statistics;
 import org.sundials4j.Sundials;
 import org.sundials4j.Trajectory;
@@ -21,6 +20,7 @@ import org.sundials4j.Trajectory;
  */
 public final class EthanePyrolysis {
   private static final double[] TIMES = {1, 20};
+  private static final double FEED = 5.951e-6;
 
   /** One line of the table. The failed steps are listed by the rate constant that caused them. */
   record Row(double percentError, long steps, List<Long> failedSteps) {}
@@ -39,15 +39,9 @@ public final class EthanePyrolysis {
   }
 
   private static String describe(Backend backend, double tolerance) {
-    try {
-      Row row = row(backend, tolerance);
-      return String.format(
-          Locale.ROOT, "%15.5f %6d  %s", row.percentError(), row.steps(), row.failedSteps());
-    } catch (SolverException e) {
-      // The loosest absolute tolerances exceed most concentrations, which may then turn negative
-      // and run away.
-      return String.format(Locale.ROOT, " gave up at t = %.3g: %s", e.time(), e.reason());
-    }
+    Row row = row(backend, tolerance);
+    return String.format(
+        Locale.ROOT, "%15.5f %6d  %s", row.percentError(), row.steps(), row.failedSteps());
   }
 
   /** The species are CH3, CH4, C2H4, C2H5, C2H6, H and H2, in mol, cm³ and s. */
@@ -67,20 +61,19 @@ public final class EthanePyrolysis {
               ydot[5] = scission - abstraction - 2 * termination;
               ydot[6] = abstraction + termination;
             })
-        .initialState(0, 0, 0, 0, 5.951e-6, 0, 0)
+        .initialState(0, 0, 0, 0, FEED, 0, 0)
         .parameters(1.14e-2, 1.19e6, 1.57e3, 9.72e8, 6.99e13)
         .build();
   }
 
   static Row row(Backend backend, double tolerance) {
-    // As in the paper, the sensitivities have the tolerances of the state, not scaled by k.
     Sensitivities sensitivities =
-        Sensitivities.allParameters()
-            .withCorrector(Sensitivities.Corrector.STAGGERED_DIRECT)
-            .withTolerances(tolerance, tolerance / 100);
+        Sensitivities.allParameters().withCorrector(Sensitivities.Corrector.STAGGERED_DIRECT);
+    // The paper's absolute tolerance is a hundredth of the relative one; here, in units of the
+    // feed.
     IntegratorOptions options =
         IntegratorOptions.builder()
-            .tolerances(tolerance, tolerance / 100)
+            .tolerances(tolerance, FEED * tolerance / 100)
             .sensitivities(sensitivities)
             .build();
     Trajectory run = backend.solve(problem(), options, TIMES);

@@ -56,9 +56,9 @@ public final class History {
     System.arraycopy(initial, 0, columns[0], 0, size);
   }
 
-  /** Makes a history of order one from the accepted value and {@link #rate()}. */
-  public void takeSlope(Formula formula) {
-    Kernels.scale(formula.firstColumnScale(), rate, columns[1]);
+  /** Makes a history of order one from the accepted value and its time derivative. */
+  public void takeSlope(Formula formula, double[] derivative) {
+    Kernels.scale(formula.firstColumnScale(), derivative, columns[1]);
   }
 
   /** Sets the error weights for a step, and returns false if they ask for too much. */

@@ -79,14 +79,15 @@ public final class OdeStepper implements Stepper {
   }
 
   @Override
-  public void start(double time, double[][] values, double firstStep) {
+  public void start(double time, double[][] values, double[][] slopes, double firstStep) {
     this.time = time;
+    order = 1;
+    needsSlopes = false;
+    mesh.start(firstStep);
     for (int block = 0; block < histories.length; block++) {
       histories[block].start(model.accuracy(), block, values[block]);
+      histories[block].takeSlope(formula, slopes[block]);
     }
-    order = 1;
-    needsSlopes = true;
-    mesh.start(firstStep);
     control.start(firstStep);
     policy.discardJacobian();
     if (stability != null) {
@@ -166,7 +167,7 @@ public final class OdeStepper implements Stepper {
         return false;
       }
       for (History history : histories) {
-        history.takeSlope(formula);
+        history.takeSlope(formula, history.rate());
       }
       needsSlopes = false;
     }

@@ -1,4 +1,4 @@
-package org.sundials4j.driver;
+package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.List;
@@ -6,18 +6,15 @@ import java.util.Optional;
 import org.sundials4j.Counter;
 import org.sundials4j.Event;
 import org.sundials4j.SolverException;
-import org.sundials4j.model.Abort;
-import org.sundials4j.model.CallGuard;
-import org.sundials4j.model.Model;
 
 /** The guarded conditions and actions of a model's events. */
-final class EventCallbacks {
+public final class GuardedEvents {
   private final Model model;
   private final CallGuard guard;
   private final List<Event> events;
   private final String[] conditionNames;
 
-  EventCallbacks(Model model) {
+  public GuardedEvents(Model model) {
     this.model = model;
     guard = model.guard();
     events = model.events();
@@ -26,7 +23,7 @@ final class EventCallbacks {
   }
 
   /** Returns the condition, or NaN if it refuses. */
-  double tryCondition(int index, double time, double[] y, double[] p) {
+  public double tryCondition(int index, double time, double[] y, double[] p) {
     model.counters().add(Counter.EVENT_CONDITION_CALLS);
     String name = conditionNames[index];
     double value;
@@ -43,7 +40,7 @@ final class EventCallbacks {
     return good ? value : Double.NaN;
   }
 
-  double condition(int index, double time, double[] y) {
+  public double condition(int index, double time, double[] y) {
     double value = tryCondition(index, time, y, model.parameters().lend());
     if (Double.isNaN(value)) {
       throw guard
@@ -54,7 +51,7 @@ final class EventCallbacks {
   }
 
   /** Applies the action, if there is one, and returns false if it refuses. */
-  boolean tryAction(int index, double time, double[] y, double[] p) {
+  public boolean tryAction(int index, double time, double[] y, double[] p) {
     Optional<Event.Action> action = events.get(index).action();
     if (action.isEmpty()) {
       return true;
@@ -68,7 +65,7 @@ final class EventCallbacks {
     return guard.returned(name, time, y);
   }
 
-  void action(int index, double time, double[] y) {
+  public void action(int index, double time, double[] y) {
     if (!tryAction(index, time, y, model.parameters().lend())) {
       throw guard.lastRefusal().lasting("so the run cannot go on.");
     }

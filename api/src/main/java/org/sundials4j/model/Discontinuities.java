@@ -1,23 +1,23 @@
-package org.sundials4j.driver;
+package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
 
 /** The times at which f is declared to jump. */
-final class Discontinuities {
+public final class Discontinuities {
   private final double[] times;
 
   /** Takes the times in ascending order. */
-  Discontinuities(double[] times) {
+  public Discontinuities(double[] times) {
     this.times = DoubleStream.of(times).map(time -> time + 0.0).distinct().toArray(); // −0 is 0.
   }
 
-  boolean contains(double time) {
+  public boolean contains(double time) {
     return Arrays.binarySearch(times, time + 0.0) >= 0;
   }
 
   /** Returns the first one strictly beyond {@code time}, or NaN. */
-  double next(double time, double direction) {
+  public double next(double time, double direction) {
     int found = Arrays.binarySearch(times, time + 0.0);
     int after = found >= 0 ? found + 1 : -found - 1;
     int before = found >= 0 ? found - 1 : after - 1;
@@ -26,7 +26,7 @@ final class Discontinuities {
   }
 
   /** Returns a time near one end of an interval, far enough in for a callback's own rounding. */
-  static double justInside(double end, double otherEnd) {
+  public static double justInside(double end, double otherEnd) {
     double distance = otherEnd - end;
     return end + Math.copySign(Math.min(8 * Math.ulp(end), Math.abs(distance) / 2), distance);
   }

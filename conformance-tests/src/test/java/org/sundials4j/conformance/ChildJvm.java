@@ -1,0 +1,47 @@
+package org.sundials4j.conformance;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Runs a main class in another JVM, for what one JVM can show only once. */
+record ChildJvm(int exitCode, String output) {
+  static ChildJvm run(
+      Class<?> main,
+      UnaryOperator<Stream<String>> classPath,
+      List<String> jvmOptions,
+      String... arguments)
+      throws IOException, InterruptedException {
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "--enable-native-access=ALL-UNNAMED",
+                "-cp",
+                classPath
+                    .apply(
+                        Stream.of(
+                            System.getProperty("java.class.path").split(File.pathSeparator, -1)))
+                    .collect(Collectors.joining(File.pathSeparator))));
+    command.addAll(jvmOptions);
+    command.add(main.getName());
+    command.addAll(List.of(arguments));
+    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+    try {
+      String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+      return new ChildJvm(process.waitFor(), output);
+    } finally {
+      process.destroyForcibly();
+    }
+  }
+
+  static UnaryOperator<Stream<String>> without(String pattern) {
+    return entries -> entries.filter(entry -> !entry.matches(".*" + pattern + ".*"));
+  }
+}
