@@ -61,6 +61,12 @@ int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vecto
   return s4j_call(bridge, S4J_CALL_PRODUCT, 0, point->time, point->gamma);
 }
 
+int s4j_multiply_again(s4j_bridge *bridge, N_Vector v, N_Vector product) {
+  s4j_lend(v, S4J_SLOT_INPUT);
+  s4j_expect(product, S4J_SLOT_OUTPUT);
+  return s4j_call(bridge, S4J_CALL_PRODUCT, 0, NAN, NAN);
+}
+
 static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
   (void)solver;
   return SUNLINEARSOLVER_DIRECT;

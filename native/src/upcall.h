@@ -2,6 +2,7 @@
 #ifndef S4J_UPCALL_H
 #define S4J_UPCALL_H
 
+#include <math.h>
 #include <s4j/bridge.h>
 #include <stdbool.h>
 #include <sundials/sundials_nvector.h>
@@ -16,6 +17,11 @@ typedef struct {
   N_Vector rate;
   N_Vector weights;
 } s4j_point;
+
+// An algebraic system has no time, and its Newton matrix is J itself.
+static inline s4j_point s4j_algebraic_point(N_Vector u, N_Vector f, N_Vector weights) {
+  return (s4j_point){.time = NAN, .gamma = NAN, .b = 1, .state = u, .rate = f, .weights = weights};
+}
 
 struct s4j_bridge {
   JavaVM *vm;
@@ -71,5 +77,8 @@ int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refres
 int s4j_set_up_preconditioners(s4j_bridge *bridge, const s4j_point *point, bool refresh);
 int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, N_Vector x);
 int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product);
+
+// Multiplies by the Jacobian of an algebraic system, at the point that Java already holds.
+int s4j_multiply_again(s4j_bridge *bridge, N_Vector v, N_Vector product);
 
 #endif

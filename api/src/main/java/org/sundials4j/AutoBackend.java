@@ -25,6 +25,32 @@ final class AutoBackend implements Backend {
     return choose(problem, options).integrator(problem, options);
   }
 
+  @Override
+  public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
+    return choose(options).solve(problem, options);
+  }
+
+  @Override
+  public RootGradient gradient(
+      NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
+    return choose(options).gradient(problem, options, functional);
+  }
+
+  @Override
+  public NonlinearSolution steadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return (provider.supports(Require.present("options", options))
+            ? choose(problem, integration)
+            : Sundials.backend("java"))
+        .steadyState(problem, options, integration);
+  }
+
+  private Backend choose(NonlinearOptions options) {
+    return provider.supports(Require.present("options", options))
+        ? preferred
+        : Sundials.backend("java");
+  }
+
   private Backend choose(OdeProblem problem, IntegratorOptions options) {
     return provider.supports(
             Require.present("problem", problem), Require.present("options", options))

@@ -20,6 +20,31 @@ public interface Backend {
   /** Returns an integrator at the problem's initial time. Close it after use. */
   Integrator integrator(OdeProblem problem, IntegratorOptions options);
 
+  /**
+   * Returns a point that passes the residual test, with any sensitivities that the options ask for.
+   * A failure carries the {@link SolverException#bestPoint() best point} found.
+   */
+  NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options);
+
+  /** Solves a system, and differentiates a functional of its root by the adjoint method. */
+  RootGradient gradient(
+      NonlinearProblem problem, NonlinearOptions options, RootFunctional functional);
+
+  /**
+   * Returns a state at which f is zero, with any sensitivities that {@code options} asks for. It is
+   * the isolated root, stable or not, that Newton's method finds from the initial state. If there
+   * is none, as when quantities are conserved, or if f depends on time or there are events, the
+   * problem is integrated until it comes to rest.
+   */
+  NonlinearSolution steadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration);
+
+  /** Returns the steady state, with tolerances of 1e-8 and 1e-12 for any integration. */
+  default NonlinearSolution steadyState(OdeProblem problem, NonlinearOptions options) {
+    return steadyState(
+        problem, options, IntegratorOptions.builder().tolerances(1e-8, 1e-12).build());
+  }
+
   /** The service through which {@link Sundials} finds backends. Not for use by applications. */
   interface Provider {
     /** Returns the name of the backend. */
@@ -34,6 +59,11 @@ public interface Backend {
 
     /** Returns whether the backend, once loaded, can solve this problem with these options. */
     default boolean supports(OdeProblem problem, IntegratorOptions options) {
+      return true;
+    }
+
+    /** Returns whether the backend, once loaded, can seek a root with these options. */
+    default boolean supports(NonlinearOptions options) {
       return true;
     }
   }

@@ -26,8 +26,12 @@ public enum Counter {
   PRECONDITIONER_EVALUATIONS,
   /** Applications of a preconditioner. */
   PRECONDITIONER_SOLVES,
-  /** Iterations of the state's corrector. */
+  /** Iterations of the state's corrector, or of the search for a root. */
   NONLINEAR_ITERATIONS,
+  /** Further trial points of a line search or trust region, after the first of each iteration. */
+  BACKTRACKS,
+  /** Line searches that ended with a step too short for the β condition. */
+  BETA_CONDITION_FAILURES,
   /** Step attempts lost to the state's corrector, a constraint or a callback. */
   CONVERGENCE_FAILURES,
   /** Step attempts that failed the state's error test. */

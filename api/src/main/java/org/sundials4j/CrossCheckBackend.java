@@ -17,14 +17,33 @@ final class CrossCheckBackend implements Backend {
 
   @Override
   public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
-    CrossValidation validation = CrossValidation.between(first, second, problem, options, times);
-    validation.enforce();
-    return validation.first();
+    return CrossValidation.between(first, second, problem, options, times)
+        .enforced(Trajectory.class);
   }
 
   @Override
   public Integrator integrator(OdeProblem problem, IntegratorOptions options) {
     return new CrossCheckIntegrator(first, second, problem, options);
+  }
+
+  @Override
+  public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
+    return CrossValidation.between(first, second, problem, options)
+        .enforced(NonlinearSolution.class);
+  }
+
+  @Override
+  public RootGradient gradient(
+      NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
+    return CrossValidation.between(first, second, problem, options, functional)
+        .enforced(RootGradient.class);
+  }
+
+  @Override
+  public NonlinearSolution steadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return CrossValidation.steadyStatesBetween(first, second, problem, options, integration)
+        .enforced(NonlinearSolution.class);
   }
 
   @Override

@@ -1,12 +1,13 @@
 package org.sundials4j;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.Comparison.Finding;
 
 /**
  * One problem solved on two backends, with a verdict on whether they give the same answer.
@@ -15,17 +16,12 @@ import org.jspecify.annotations.Nullable;
  * much more than the tolerance. When they do, both solve again at tighter ones. If the gap closes,
  * or the answers keep moving, the problem is sensitive. If each settles on an answer of its own, a
  * backend is wrong.
+ *
+ * <p>Roots are compared to a tolerance of 1e-8, and derivatives at them to 1e-6.
  */
 public final class CrossValidation {
   /** The difference, in units of the tolerance, that needs no explanation. */
   static final double EXPECTED_GAP = 100;
-
-  private static final double TIGHTENING = 0.01;
-  private static final int MOST_TIGHTENINGS = 3;
-  private static final double TIGHTEST_RELATIVE_TOLERANCE = 0.99e-13;
-
-  /** A gap is put down to a backend when it is this many times what tightening still changes. */
-  private static final double SETTLED = 10;
 
   /** What the comparison found. */
   public enum Verdict {
@@ -33,41 +29,49 @@ public final class CrossValidation {
     AGREE,
     /** They differ by more because the problem amplifies local errors. Neither backend is wrong. */
     SENSITIVE_PROBLEM,
+    /** Each backend found a true root, but not the same one. Neither is wrong. */
+    DIFFERENT_ROOTS,
     /** The backends converge to different answers. */
     DIFFERENT_ANSWERS,
     /** One backend solved the problem and the other failed. */
     ONE_FAILED
   }
 
-  private record Runs(Trajectory first, Trajectory second, double factor) {}
-
-  private record Finding(Verdict verdict, Gap gap, String explanation) {}
-
-  private final Backend firstBackend;
-  private final Backend secondBackend;
-  private final OdeProblem problem;
-  private final IntegratorOptions options;
-  private final double[] times;
+  private final String names;
+  private final @Nullable Object firstResult;
+  private final @Nullable Object secondResult;
   private final List<SolverException> failures = new ArrayList<>();
-  private final Runs requested;
   private final Finding finding;
+  private final Supplier<SolverException> disagreement;
 
-  private CrossValidation(
-      Backend first,
-      Backend second,
-      OdeProblem problem,
-      IntegratorOptions options,
-      double[] times) {
-    firstBackend = Require.present("first", first);
-    secondBackend = Require.present("second", second);
-    this.problem = problem;
-    this.options = options;
-    this.times = times;
-    requested = new Runs(attempt(first, options), attempt(second, options.forCheck(1)), 1);
+  private <R> CrossValidation(Backend first, Backend second, Comparison<R> comparison) {
+    names =
+        Require.present("first", first).name() + " and " + Require.present("second", second).name();
+    R a = attempt(comparison, first, true);
+    Backend failed = failures.isEmpty() ? second : first;
+    R b = attempt(comparison, second, false);
     if (failures.size() == 2) {
       throw failures.get(0);
     }
-    finding = judge();
+    firstResult = a;
+    secondResult = b;
+    finding =
+        failures.isEmpty()
+            ? comparison.judge(
+                new Comparison.Run<>(first, requireNonNull(a)),
+                new Comparison.Run<>(second, requireNonNull(b)))
+            : new Finding(
+                Verdict.ONE_FAILED,
+                a == null || b == null ? Gap.NONE : comparison.largestGap(a, b),
+                "disagree: only " + failed.name() + " failed. " + failures.get(0).getMessage());
+    SolverException cause = failures.isEmpty() ? null : failures.get(0);
+    disagreement =
+        () ->
+            comparison.disagreement(
+                report(),
+                cause == null ? worstTime() : cause.time(),
+                requireNonNull(a == null ? b : a),
+                cause);
   }
 
   /**
@@ -90,15 +94,84 @@ public final class CrossValidation {
       OdeProblem problem,
       IntegratorOptions options,
       double... times) {
-    return new CrossValidation(first, second, problem, options, times);
+    Require.present("problem", problem);
+    return new CrossValidation(
+        first,
+        second,
+        new TrajectoryComparison(
+            (backend, given) -> backend.solve(problem, given, times),
+            options,
+            problem.initialTime(),
+            problem.vectorSpace()));
+  }
+
+  /**
+   * Compares the native backend with the Java one on a root and its sensitivities. Throws if both
+   * fail.
+   */
+  public static CrossValidation of(NonlinearProblem problem, NonlinearOptions options) {
+    return between(Sundials.backend("native"), Sundials.backend("java"), problem, options);
+  }
+
+  /** Compares any two backends on a root and its sensitivities. Throws if both fail. */
+  public static CrossValidation between(
+      Backend first, Backend second, NonlinearProblem problem, NonlinearOptions options) {
+    return new CrossValidation(
+        first,
+        second,
+        RootComparison.of(
+            backend -> backend.solve(problem, options), root -> root, problem, options));
+  }
+
+  /** Compares the native backend with the Java one on a gradient at a root. Throws if both fail. */
+  public static CrossValidation of(
+      NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
+    return between(
+        Sundials.backend("native"), Sundials.backend("java"), problem, options, functional);
+  }
+
+  /** Compares any two backends on a gradient at a root. Throws if both fail. */
+  public static CrossValidation between(
+      Backend first,
+      Backend second,
+      NonlinearProblem problem,
+      NonlinearOptions options,
+      RootFunctional functional) {
+    return new CrossValidation(
+        first,
+        second,
+        RootComparison.of(
+            backend -> backend.gradient(problem, options, functional),
+            RootGradient::root,
+            problem,
+            options));
+  }
+
+  /** Compares the native backend with the Java one on a steady state. Throws if both fail. */
+  public static CrossValidation ofSteadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return steadyStatesBetween(
+        Sundials.backend("native"), Sundials.backend("java"), problem, options, integration);
+  }
+
+  /** Compares any two backends on a steady state. Throws if both fail. */
+  public static CrossValidation steadyStatesBetween(
+      Backend first,
+      Backend second,
+      OdeProblem problem,
+      NonlinearOptions options,
+      IntegratorOptions integration) {
+    return new CrossValidation(
+        first, second, RootComparison.ofSteadyState(problem, options, integration));
   }
 
   /**
    * Returns whether neither backend is at fault. That holds for a sensitive problem too, although
-   * its results are less accurate than the tolerances suggest: see {@link #verdict()}.
+   * its results are less accurate than the tolerances suggest, and for two different roots: see
+   * {@link #verdict()}.
    */
   public boolean agrees() {
-    return verdict() == Verdict.AGREE || verdict() == Verdict.SENSITIVE_PROBLEM;
+    return verdict() != Verdict.DIFFERENT_ANSWERS && verdict() != Verdict.ONE_FAILED;
   }
 
   /** Returns what the comparison found. */
@@ -111,7 +184,7 @@ public final class CrossValidation {
     return finding.gap().component();
   }
 
-  /** Returns the time at which it does. */
+  /** Returns the time at which it does; NaN for a root. */
   public double worstTime() {
     return finding.gap().time();
   }
@@ -121,31 +194,40 @@ public final class CrossValidation {
     return finding.gap().size();
   }
 
-  /** Returns the first backend's result at the requested tolerances, as far as it got. */
+  /** Returns the first backend's trajectory at the requested tolerances, as far as it got. */
   public Trajectory first() {
-    return requested.first();
+    return first(Trajectory.class);
   }
 
-  /** Returns the second backend's result at the requested tolerances, as far as it got. */
+  /** Returns the first backend's result, of the type that its solve returns. */
+  public <R> R first(Class<R> type) {
+    return as(type, firstResult);
+  }
+
+  /** Returns the second backend's trajectory at the requested tolerances, as far as it got. */
   public Trajectory second() {
-    return requested.second();
+    return second(Trajectory.class);
+  }
+
+  /** Returns the second backend's result, of the type that its solve returns. */
+  public <R> R second(Class<R> type) {
+    return as(type, secondResult);
   }
 
   /** Returns the verdict in words, with the worst component and time. */
   public String report() {
     Gap gap = finding.gap();
-    String verdict =
-        firstBackend.name() + " and " + secondBackend.name() + " " + finding.explanation();
-    if (Double.isNaN(gap.time())) {
+    String verdict = names + " " + finding.explanation();
+    if (gap.equals(Gap.NONE)) {
       return verdict;
     }
     return String.format(
         Locale.ROOT,
-        "%s The largest difference is %.3g times the tolerance, in %s at t = %s: %s against %s.",
+        "%s The largest difference is %.3g times the tolerance, in %s%s: %s against %s.",
         verdict,
         gap.size(),
         gap.component(),
-        gap.time(),
+        Double.isNaN(gap.time()) ? "" : " at t = " + gap.time(),
         gap.first(),
         gap.second());
   }
@@ -155,140 +237,39 @@ public final class CrossValidation {
     return report();
   }
 
-  /** Throws if a backend is at fault, and logs a warning for a sensitive problem. */
+  /** Throws if a backend is at fault, and logs a warning for a difference that is neither's. */
   void enforce() {
     if (!agrees()) {
-      SolverException cause = failures.isEmpty() ? null : failures.get(0);
-      throw new SolverException(
-          SolverException.Reason.BACKENDS_DISAGREE,
-          report(),
-          cause == null ? worstTime() : cause.time(),
-          first(),
-          cause);
+      throw disagreement.get();
     }
-    if (verdict() == Verdict.SENSITIVE_PROBLEM) {
+    if (verdict() != Verdict.AGREE) {
       Sundials.LOGGER.log(System.Logger.Level.WARNING, report());
     }
   }
 
-  private Trajectory attempt(Backend backend, IntegratorOptions given) {
+  /** Enforces the verdict, and returns the first backend's result. */
+  <R> R enforced(Class<R> type) {
+    enforce();
+    return first(type);
+  }
+
+  private <R> R as(Class<R> type, @Nullable Object result) {
+    if (result == null) {
+      throw failures.get(0);
+    }
+    Require.that(
+        Require.present("type", type).isInstance(result),
+        "the results compared are not of type %s",
+        type.getSimpleName());
+    return type.cast(result);
+  }
+
+  private <R> @Nullable R attempt(Comparison<R> comparison, Backend backend, boolean leading) {
     try {
-      return backend.solve(problem, given, times);
+      return comparison.solve(backend, leading);
     } catch (SolverException e) {
-      failures.add(unlessRequested(e));
-      return e.partialResult();
+      failures.add(Comparison.unlessRequested(e));
+      return comparison.remains(e).orElse(null);
     }
-  }
-
-  /** An interrupt or a cancellation says nothing about a backend. */
-  private static SolverException unlessRequested(SolverException e) {
-    if (e.reason() == SolverException.Reason.INTERRUPTED
-        || e.reason() == SolverException.Reason.CANCELLED) {
-      throw e;
-    }
-    return e;
-  }
-
-  private Finding judge() {
-    Gap worst = Gap.largest(gaps(requested));
-    if (!failures.isEmpty()) {
-      SolverException failure = failures.get(0);
-      Backend failed = failure.partialResult().equals(first()) ? firstBackend : secondBackend;
-      return new Finding(
-          Verdict.ONE_FAILED,
-          worst,
-          "disagree: only " + failed.name() + " failed. " + failure.getMessage());
-    }
-    if (isExpected(worst)) {
-      return new Finding(Verdict.AGREE, worst, "agree.");
-    }
-    Runs looser = null;
-    Runs tightest = requested;
-    for (int level = 0; level < MOST_TIGHTENINGS; level++) {
-      Runs tighter = solveAgain(tightest.factor() * TIGHTENING);
-      if (tighter == null) {
-        break;
-      }
-      if (isExpected(Gap.largest(gaps(tighter)))) {
-        return new Finding(
-            Verdict.SENSITIVE_PROBLEM,
-            worst,
-            String.format(
-                Locale.ROOT,
-                "converge to the same answer, but the problem is sensitive: it took tolerances %.0f times tighter.",
-                1 / tighter.factor()));
-      }
-      looser = tightest;
-      tightest = tighter;
-    }
-    if (looser == null) {
-      looser = solveAgain(1 / TIGHTENING);
-    }
-    Gap settled = looser == null ? worst : Gap.largest(settledGaps(looser, tightest));
-    return isExpected(settled)
-        ? new Finding(
-            Verdict.SENSITIVE_PROBLEM,
-            worst,
-            "differ because the problem is sensitive, perhaps chaotic: their answers still move as the tolerances tighten.")
-        : new Finding(Verdict.DIFFERENT_ANSWERS, settled, "converge to different answers.");
-  }
-
-  private boolean isExpected(Gap gap) {
-    return problem.vectorSpace().max(gap.size()) <= EXPECTED_GAP;
-  }
-
-  private @Nullable Runs solveAgain(double factor) {
-    double relative = options.tolerances().relative() * factor;
-    if (factor < 1 && relative > 0 && relative < TIGHTEST_RELATIVE_TOLERANCE) {
-      return null;
-    }
-    IntegratorOptions scaled = options.forCheck(factor);
-    try {
-      return new Runs(
-          firstBackend.solve(problem, scaled, times),
-          secondBackend.solve(problem, scaled, times),
-          factor);
-    } catch (SolverException e) {
-      Sundials.LOGGER.log(
-          System.Logger.Level.DEBUG, "Judging without a run that failed", unlessRequested(e));
-      return null;
-    }
-  }
-
-  /** Returns the gaps that are far larger than either backend's own change, up to their time. */
-  private List<Gap> settledGaps(Runs looser, Runs tighter) {
-    List<Gap> changes = new ArrayList<>(gaps(tighter.first(), looser.first(), tighter.factor()));
-    changes.addAll(gaps(tighter.second(), looser.second(), tighter.factor()));
-    // In order of time; a change comes before a gap of the same time because the sort is stable.
-    record Entry(Gap gap, boolean isChange) {}
-    List<Entry> entries = new ArrayList<>();
-    changes.forEach(change -> entries.add(new Entry(change, true)));
-    gaps(tighter).forEach(gap -> entries.add(new Entry(gap, false)));
-    entries.sort(
-        Comparator.comparingDouble(entry -> Math.abs(entry.gap().time() - problem.initialTime())));
-
-    Map<String, Double> largestChange = new HashMap<>();
-    List<Gap> settled = new ArrayList<>();
-    for (Entry entry : entries) {
-      Gap gap = entry.gap();
-      if (entry.isChange()) {
-        largestChange.merge(gap.quantity(), gap.size(), Math::max);
-      } else if (gap.size()
-          > SETTLED
-              * Math.max(
-                  largestChange.getOrDefault(gap.quantity(), 0.0),
-                  largestChange.getOrDefault("y", 0.0))) {
-        settled.add(gap);
-      }
-    }
-    return settled;
-  }
-
-  private List<Gap> gaps(Runs runs) {
-    return gaps(runs.first(), runs.second(), runs.factor());
-  }
-
-  private List<Gap> gaps(Trajectory a, Trajectory b, double factor) {
-    return Gap.between(a, b, factor, options.tolerances().relative());
   }
 }

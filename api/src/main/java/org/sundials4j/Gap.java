@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 
 /**
@@ -15,7 +16,7 @@ import java.util.stream.Collectors;
  */
 record Gap(
     String quantity, String component, double time, double first, double second, double size) {
-  private static final Gap NONE = new Gap("y", "y[0]", Double.NaN, 0, 0, 0);
+  static final Gap NONE = new Gap("y", "y[0]", Double.NaN, 0, 0, 0);
   private static final String EVENTS = "events";
 
   /**
@@ -62,29 +63,52 @@ record Gap(
       SolutionPoint.Quantity quantity = ofA.get(q);
       double[] first = quantity.values();
       double[] second = ofB.get(q).values();
-      int worst = -1;
-      double largest = -1;
-      for (int i = 0; i < first.length; i++) {
-        double unit =
-            quantity.tolerance(i, Math.max(Math.abs(first[i]), Math.abs(second[i]))) / factor;
-        double size = first[i] == second[i] ? 0 : Math.abs(first[i] - second[i]) / unit;
-        if (Double.compare(size, largest) > 0) {
-          worst = i;
-          largest = Double.isNaN(size) ? Double.POSITIVE_INFINITY : size;
-        }
-      }
-      if (worst >= 0) {
+      if (first.length > 0) {
         gaps.add(
-            new Gap(
+            between(
                 quantity.name(),
-                Csv.componentName(quantity.name(), worst),
                 a.time(),
-                first[worst],
-                second[worst],
-                largest));
+                first,
+                second,
+                i ->
+                    quantity.tolerance(i, Math.max(Math.abs(first[i]), Math.abs(second[i])))
+                        / factor));
       }
     }
     return gaps;
+  }
+
+  /** Returns the gap in a quantity that has no time, given the tolerance of each component. */
+  static Gap between(String quantity, double[] first, double[] second, IntToDoubleFunction unit) {
+    return between(quantity, Double.NaN, first, second, unit);
+  }
+
+  private static Gap between(
+      String quantity, double time, double[] first, double[] second, IntToDoubleFunction unit) {
+    int worst = -1;
+    double largest = -1;
+    for (int i = 0; i < first.length; i++) {
+      double size =
+          first[i] == second[i] ? 0 : Math.abs(first[i] - second[i]) / unit.applyAsDouble(i);
+      if (Double.compare(size, largest) > 0) {
+        worst = i;
+        largest = Double.isNaN(size) ? Double.POSITIVE_INFINITY : size;
+      }
+    }
+    return worst < 0
+        ? NONE
+        : new Gap(
+            quantity,
+            Csv.componentName(quantity, worst),
+            time,
+            first[worst],
+            second[worst],
+            largest);
+  }
+
+  /** Returns whether the gap needs no explanation on any process. */
+  boolean isExpected(VectorSpace space) {
+    return space.max(size) <= CrossValidation.EXPECTED_GAP;
   }
 
   static Gap largest(List<Gap> gaps) {

@@ -3,6 +3,9 @@ package org.sundials4j;
 /**
  * Describes M = I − γ ∂f/∂y to a {@link SystemSolver}. The arrays are lent for the duration of the
  * call and must not be changed.
+ *
+ * <p>For a {@link NonlinearProblem}, M = ∂F/∂u, the time and γ are NaN, and the error weights are
+ * the reciprocals of the typical state.
  */
 public interface NewtonMatrix {
   /** Returns the time at which the Jacobian is taken. */
@@ -22,4 +25,9 @@ public interface NewtonMatrix {
 
   /** Returns γ: in a linear solver that of the last set-up, in a preconditioner the current one. */
   double gamma();
+
+  /** Returns whether the systems to solve are those with the transpose of M, as for a gradient. */
+  default boolean isTransposed() {
+    return false;
+  }
 }

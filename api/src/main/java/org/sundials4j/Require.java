@@ -50,6 +50,34 @@ final class Require {
     return copy;
   }
 
+  static <T> T[] presentCopy(String name, T[] values) {
+    T[] copy = present(name, values).clone();
+    for (T value : copy) {
+      present("an element of " + name, value);
+    }
+    return copy;
+  }
+
+  /** Checks the values that a problem starts from against its other parts. */
+  static void fits(
+      String name,
+      double[] start,
+      Structure structure,
+      Constraint[] constraints,
+      VectorSpace space) {
+    that(start.length > 0 || !space.equals(VectorSpace.serial()), "%s must not be empty", name);
+    structure.requireFits(start.length);
+    if (constraints.length > 1) {
+      length("constraints", constraints.length, start.length);
+    }
+    for (int i = 0; constraints.length > 0 && i < start.length; i++) {
+      Constraint bound = constraints[i % constraints.length];
+      if (!bound.allows(start[i])) {
+        that(false, "%s[%d] is %s, but constraints make it %s", name, i, start[i], bound);
+      }
+    }
+  }
+
   static void length(String name, int length, int expected) {
     that(length == expected, "%s must have length %d, but has length %d", name, expected, length);
   }

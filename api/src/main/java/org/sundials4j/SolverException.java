@@ -1,5 +1,6 @@
 package org.sundials4j;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A solve that could not be completed. The message says what to change. */
@@ -26,6 +27,18 @@ public final class SolverException extends RuntimeException {
     EVENTS_ACCUMULATE,
     /** The sensitivities do not exist, or cannot be computed, at an event. */
     NOT_DIFFERENTIABLE,
+    /** The limit on the iterations of a search for a root was reached. */
+    TOO_MANY_ITERATIONS,
+    /** The steps of a search became negligible before the residual test was passed. */
+    STALLED,
+    /** A search ended where the norm of F is stationary, but not zero. */
+    LOCAL_MINIMUM,
+    /** The Jacobian is singular: at an iterate, or at a root whose derivatives were asked for. */
+    SINGULAR_JACOBIAN,
+    /** A Krylov solver made too little progress on a system with the Jacobian. */
+    LINEAR_SOLVER_FAILED,
+    /** Neither Newton's method nor integration reached a steady state. */
+    NO_STEADY_STATE,
     /** The thread was interrupted. Its interrupt status stays set. */
     INTERRUPTED,
     /** The {@link StepListener} asked to stop. */
@@ -39,6 +52,7 @@ public final class SolverException extends RuntimeException {
   private final Reason reason;
   private final double time;
   private final Trajectory partialResult;
+  private final @Nullable NonlinearSolution bestPoint;
 
   /** Creates the exception. For use by backends. */
   public SolverException(
@@ -47,7 +61,24 @@ public final class SolverException extends RuntimeException {
       double time,
       Trajectory partialResult,
       @Nullable Throwable cause) {
+    this(reason, message, time, partialResult, null, cause);
+  }
+
+  /** Creates the exception of a search for a root. For use by backends. */
+  public SolverException(
+      Reason reason, String message, NonlinearSolution bestPoint, @Nullable Throwable cause) {
+    this(reason, message, Double.NaN, new NoOutputs(bestPoint.statistics()), bestPoint, cause);
+  }
+
+  private SolverException(
+      Reason reason,
+      String message,
+      double time,
+      Trajectory partialResult,
+      @Nullable NonlinearSolution bestPoint,
+      @Nullable Throwable cause) {
     super(message, cause);
+    this.bestPoint = bestPoint;
     this.reason = reason;
     this.time = time;
     this.partialResult = partialResult;
@@ -58,7 +89,7 @@ public final class SolverException extends RuntimeException {
     return reason;
   }
 
-  /** Returns the time that was reached. */
+  /** Returns the time that was reached; NaN in a search for a root. */
   public double time() {
     return time;
   }
@@ -71,5 +102,10 @@ public final class SolverException extends RuntimeException {
   /** Returns the outputs and events computed before the failure. */
   public Trajectory partialResult() {
     return partialResult;
+  }
+
+  /** Returns the point with the smallest residual that a search for a root found. */
+  public Optional<NonlinearSolution> bestPoint() {
+    return Optional.ofNullable(bestPoint);
   }
 }

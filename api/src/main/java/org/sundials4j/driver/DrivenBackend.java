@@ -1,9 +1,16 @@
 package org.sundials4j.driver;
 
+import java.util.function.Supplier;
 import org.sundials4j.Backend;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.NonlinearOptions;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.NonlinearSolution;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.RootFunctional;
+import org.sundials4j.RootGradient;
 import org.sundials4j.Trajectory;
+import org.sundials4j.model.Counters;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
 
@@ -34,9 +41,35 @@ public final class DrivenBackend implements Backend {
   public DrivenIntegrator integrator(OdeProblem problem, IntegratorOptions options) {
     Checks.present("problem", problem);
     Checks.present("options", options);
+    return withinMemory(
+        () -> {
+          OdeModel model = new OdeModel(problem, options);
+          return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
+        });
+  }
+
+  @Override
+  public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
+    return withinMemory(() -> new RootSolve(engine, problem, options, new Counters(), false))
+        .root();
+  }
+
+  @Override
+  public RootGradient gradient(
+      NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
+    return withinMemory(() -> new RootSolve(engine, problem, options, new Counters(), true))
+        .gradient(functional);
+  }
+
+  @Override
+  public NonlinearSolution steadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return new SteadyState(this, engine, problem, options, integration).find();
+  }
+
+  static <T> T withinMemory(Supplier<T> allocation) {
     try {
-      OdeModel model = new OdeModel(problem, options);
-      return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
+      return allocation.get();
     } catch (OutOfMemoryError e) {
       throw new IllegalArgumentException(
           "the problem does not fit in the memory left; raise the heap's limit, ask for fewer sensitivities, or choose a structure or linearSolver that needs less",

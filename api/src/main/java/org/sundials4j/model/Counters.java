@@ -15,6 +15,10 @@ public final class Counters {
   private final int[] blamedParameters;
   private final long[] failuresByColumn;
 
+  public Counters() {
+    this(new int[0], 0);
+  }
+
   /** Creates counters that keep step failures apart for the leading sensitivity columns. */
   Counters(int[] blamedParameters, int columns) {
     this.blamedParameters = blamedParameters;
@@ -27,6 +31,13 @@ public final class Counters {
 
   public void add(Counter counter, long amount) {
     totals[counter.ordinal()] += amount;
+  }
+
+  /** Adds the work of another solve. */
+  public void add(Statistics work) {
+    for (Counter counter : Counter.values()) {
+      add(counter, work.count(counter));
+    }
   }
 
   public long get(Counter counter) {

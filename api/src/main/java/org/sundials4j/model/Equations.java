@@ -30,4 +30,10 @@ public interface Equations {
 
   /** Calls the user's Jacobian-vector product, unguarded. */
   void suppliedProduct(Linearization at, double[] v, double[] product);
+
+  /** Returns how a new Krylov solver is to multiply by the Jacobian. */
+  default JacobianProduct jacobianProduct() {
+    GuardedProduct product = new GuardedProduct(this);
+    return new JacobianProduct(product.isSupplied(), product::multiply);
+  }
 }

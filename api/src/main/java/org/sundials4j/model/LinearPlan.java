@@ -4,6 +4,11 @@ import org.sundials4j.KrylovSolver;
 
 /** The linear solver that a backend is to build. */
 public sealed interface LinearPlan {
+  /** Returns what a set-up prepares: the plan itself, or a Krylov method's right preconditioner. */
+  default LinearPlan setUpPart() {
+    return this instanceof Krylov krylov ? krylov.right() : this;
+  }
+
   /** None: the corrector is a fixed-point iteration. */
   record None() implements LinearPlan {}
 
@@ -17,6 +22,6 @@ public sealed interface LinearPlan {
   record Custom(GuardedSolver solver) implements LinearPlan {}
 
   /** A Krylov method, whose preconditioners are each {@link None}, factored or custom. */
-  record Krylov(KrylovSolver settings, LinearPlan left, LinearPlan right, GuardedProduct product)
+  record Krylov(KrylovSolver settings, LinearPlan left, LinearPlan right, JacobianProduct product)
       implements LinearPlan {}
 }

@@ -25,8 +25,7 @@ final class LinearPlanner {
     this.equations = equations;
     this.size = size;
     structure = equations.structure();
-    Norms norms = equations.norms();
-    distributed = norms.space().max(norms.globalSize() == size ? 0 : 1) > 0;
+    distributed = equations.norms().isDistributed();
   }
 
   LinearPlan plan(Optional<LinearSolver> requested) {
@@ -41,7 +40,7 @@ final class LinearPlanner {
           krylov,
           preconditioner("the left preconditioner", krylov.leftPreconditioner()),
           preconditioner("the right preconditioner", krylov.rightPreconditioner()),
-          new GuardedProduct(equations));
+          equations.jacobianProduct());
     }
     return switch (solver.kind()) {
       case DIAGONAL -> new LinearPlan.Diagonal();

@@ -6,6 +6,8 @@ import org.sundials4j.NewtonMatrix;
 public final class Linearization implements NewtonMatrix {
   private final Clock clock;
   private final Parameters parameters;
+  private final boolean algebraic;
+  private final boolean transposed;
   private double stepperTime;
   private double gamma;
   private double[] state = {};
@@ -13,6 +15,19 @@ public final class Linearization implements NewtonMatrix {
   private double[] errorWeights = {};
 
   Linearization(Clock clock, Parameters parameters) {
+    this(clock, parameters, false, false);
+  }
+
+  /** Returns a point of an algebraic system, whose Newton matrix is J itself or its transpose. */
+  static Linearization algebraic(Parameters parameters, boolean transposed) {
+    Linearization point = new Linearization(new Clock(), parameters, true, transposed);
+    point.moveTo(Double.NaN, Double.NaN);
+    return point;
+  }
+
+  private Linearization(Clock clock, Parameters parameters, boolean algebraic, boolean transposed) {
+    this.algebraic = algebraic;
+    this.transposed = transposed;
     this.clock = clock;
     this.parameters = parameters;
   }
@@ -34,12 +49,12 @@ public final class Linearization implements NewtonMatrix {
 
   /** Returns b in M = a I + b J, where J is what a {@link JacobianSource} holds. */
   public double jacobianCoefficient() {
-    return -gamma;
+    return algebraic ? 1 : -gamma;
   }
 
   /** Returns a in M = a I + b J. */
   public double identityCoefficient() {
-    return 1;
+    return algebraic ? 0 : 1;
   }
 
   @Override
@@ -70,5 +85,10 @@ public final class Linearization implements NewtonMatrix {
   @Override
   public double gamma() {
     return gamma;
+  }
+
+  @Override
+  public boolean isTransposed() {
+    return transposed;
   }
 }

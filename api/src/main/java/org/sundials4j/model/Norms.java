@@ -5,11 +5,13 @@ import org.sundials4j.VectorSpace;
 /** Turns one process's sum of squares into the root-mean-square norm of the whole vector. */
 public final class Norms {
   private final VectorSpace space;
+  private final int localSize;
   private final long globalSize;
   private final double reciprocalSize;
 
   Norms(VectorSpace space, int localSize) {
     this.space = space;
+    this.localSize = localSize;
     globalSize = space.globalSize(localSize);
     reciprocalSize = 1.0 / globalSize;
   }
@@ -20,6 +22,11 @@ public final class Norms {
 
   public long globalSize() {
     return globalSize;
+  }
+
+  /** Returns whether other processes hold some of the unknowns. It is a collective call. */
+  public boolean isDistributed() {
+    return space.max(globalSize == localSize ? 0 : 1) > 0;
   }
 
   public double rootMeanSquare(double localSumOfSquares) {

@@ -1,8 +1,10 @@
 package org.sundials4j.spi;
 
 import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.RootSearch;
 
-/** Makes the steppers of one backend. */
+/** Makes the solvers of one backend. */
 public interface Engine {
   /**
    * Returns a stepper for the model, to be started.
@@ -10,4 +12,14 @@ public interface Engine {
    * @throws UnsupportedOperationException if this backend cannot do what the model asks
    */
   Stepper stepper(OdeModel model);
+
+  /**
+   * Returns the iteration for a search.
+   *
+   * @throws UnsupportedOperationException if this backend cannot do what the search asks
+   */
+  RootFinder rootFinder(RootSearch search);
+
+  /** Returns the linear solver for the derivatives at a root. */
+  RootSystem rootSystem(RootMatrix matrix);
 }

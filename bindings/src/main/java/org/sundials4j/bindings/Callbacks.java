@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.bindings.raw.s4j_bridge;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.Equations;
-import org.sundials4j.model.GuardedProduct;
 import org.sundials4j.model.GuardedSolver;
+import org.sundials4j.model.JacobianProduct;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Linearization;
 
@@ -42,7 +42,7 @@ abstract class Callbacks {
   private final double[] input;
 
   private final LinearPlan[] roles;
-  private final @Nullable GuardedProduct product;
+  private final @Nullable JacobianProduct product;
   private @Nullable Mailbox mailbox;
   private @Nullable Throwable thrown;
 

@@ -2,7 +2,6 @@ package org.sundials4j.pure;
 
 import org.sundials4j.Backend;
 import org.sundials4j.driver.DrivenBackend;
-import org.sundials4j.pure.ode.OdeStepper;
 
 /** Offers the pure-Java backend to {@link org.sundials4j.Sundials}. */
 public final class JavaBackendProvider implements Backend.Provider {
@@ -13,6 +12,6 @@ public final class JavaBackendProvider implements Backend.Provider {
 
   @Override
   public Backend load() {
-    return new DrivenBackend(name(), OdeStepper::new);
+    return new DrivenBackend(name(), new JavaEngine());
   }
 }

@@ -36,10 +36,13 @@ import org.bytedeco.javacpp.tools.InfoMapper;
               "cvodes/cvodes.h",
               "cvodes/cvodes_ls.h",
               "cvodes/cvodes_diag.h",
+              "kinsol/kinsol.h",
+              "kinsol/kinsol_ls.h",
               "s4j/bridge.h",
               "s4j/vector.h",
               "s4j/linear.h",
-              "s4j/cvodes.h"
+              "s4j/cvodes.h",
+              "s4j/kinsol.h"
             }))
 public class SundialsPreset implements InfoMapper {
   /** Only C installs callbacks, so these types, and the functions that take them, are left out. */
@@ -53,6 +56,8 @@ public class SundialsPreset implements InfoMapper {
       CVLsPrecSolveFnB CVLsPrecSolveFnBS CVLsJacTimesSetupFn CVLsJacTimesSetupFnB
       CVLsJacTimesSetupFnBS CVLsJacTimesVecFn CVLsJacTimesVecFnB CVLsJacTimesVecFnBS
       CVLsLinSysFn CVLsLinSysFnB CVLsLinSysFnBS
+      KINSysFn KINErrHandlerFn KINInfoHandlerFn KINLsJacFn KINLsPrecSetupFn KINLsPrecSolveFn
+      KINLsJacTimesVecFn
       """;
 
   /** The insides of objects, and printing to C streams. */

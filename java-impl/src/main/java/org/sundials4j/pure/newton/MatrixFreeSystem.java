@@ -6,7 +6,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.model.Equations;
-import org.sundials4j.model.GuardedProduct;
+import org.sundials4j.model.JacobianProduct;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Linearization;
 import org.sundials4j.pure.kernel.Kernels;
@@ -18,7 +18,7 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   private static final int MOST_PRODUCT_ATTEMPTS = 3;
 
   private final Equations equations;
-  private final GuardedProduct product;
+  private final JacobianProduct product;
   private final double toleranceFactor;
   private final NewtonSystem left;
   private final NewtonSystem right;

@@ -1,0 +1,170 @@
+package org.sundials4j;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.CrossValidation.Verdict;
+
+/**
+ * Compares two roots, and what was derived at them. A small residual does not bound the error in u,
+ * so roots that differ are told apart by F itself, at both and at a point between them.
+ *
+ * @param <R> a result that holds a root
+ */
+final class RootComparison<R> implements Comparison<R> {
+  private static final double STATE_TOLERANCE = 1e-8;
+  private static final double DERIVATIVE_TOLERANCE = 1e-6;
+  private static final double LOOSEST_DEFAULT_RESIDUAL = Math.cbrt(Math.ulp(1.0));
+
+  /** Irrational, so that a third root is unlikely to lie there. */
+  private static final double BETWEEN = Math.sqrt(2) - 1;
+
+  private final Function<Backend, R> solver;
+  private final Function<R, NonlinearSolution> rootOf;
+  private final NonlinearFunction function;
+  private final double[] parameters;
+  private final VectorSpace space;
+  private final NonlinearOptions options;
+
+  private RootComparison(
+      Function<Backend, R> solver,
+      Function<R, NonlinearSolution> rootOf,
+      NonlinearFunction function,
+      double[] parameters,
+      VectorSpace space,
+      NonlinearOptions options) {
+    this.solver = solver;
+    this.rootOf = rootOf;
+    this.function = function;
+    this.parameters = parameters;
+    this.space = space;
+    this.options = Require.present("options", options);
+  }
+
+  static <R> RootComparison<R> of(
+      Function<Backend, R> solver,
+      Function<R, NonlinearSolution> rootOf,
+      NonlinearProblem problem,
+      NonlinearOptions options) {
+    Require.present("problem", problem);
+    return new RootComparison<>(
+        solver, rootOf, problem.function(), problem.parameters(), problem.vectorSpace(), options);
+  }
+
+  /** Where f depends on time, only its final form has the steady state for a root. */
+  static RootComparison<NonlinearSolution> ofSteadyState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    double late =
+        DoubleStream.of(Require.present("problem", problem).discontinuities())
+                .reduce(problem.initialTime(), Math::max)
+            + 1e20;
+    return new RootComparison<>(
+        backend -> backend.steadyState(problem, options, integration),
+        root -> root,
+        (u, p, f) -> problem.function().evaluate(late, u, p, f),
+        problem.parameters(),
+        problem.vectorSpace(),
+        options);
+  }
+
+  @Override
+  public R solve(Backend backend, boolean leading) {
+    return solver.apply(backend);
+  }
+
+  @Override
+  public Optional<R> remains(SolverException failure) {
+    return Optional.empty();
+  }
+
+  @Override
+  public Gap largestGap(R first, R second) {
+    NonlinearSolution a = rootOf.apply(first);
+    NonlinearSolution b = rootOf.apply(second);
+    List<Gap> gaps = new ArrayList<>(List.of(stateGap(a, b)));
+    double stateSize = largest(a.state()) + largest(options.typicalState());
+    for (int j : options.sensitivities().chosenParameters(parameters.length)) {
+      double unit = derivativeUnit(largest(a.sensitivity(j)), stateSize, j);
+      gaps.add(Gap.between("du/dp[" + j + "]", a.sensitivity(j), b.sensitivity(j), i -> unit));
+    }
+    if (first instanceof RootGradient ofA && second instanceof RootGradient ofB) {
+      double[] slopes = ofA.byParameters();
+      double size = Math.abs(ofA.value()) + stateSize;
+      gaps.add(
+          Gap.between(
+              "gradient", slopes, ofB.byParameters(), j -> derivativeUnit(slopes[j], size, j)));
+    }
+    return Gap.largest(gaps);
+  }
+
+  @Override
+  public Finding judge(Run<R> first, Run<R> second) {
+    NonlinearSolution a = rootOf.apply(first.result());
+    NonlinearSolution b = rootOf.apply(second.result());
+    Gap worst = largestGap(first.result(), second.result());
+    if (worst.isExpected(space)) {
+      return new Finding(Verdict.AGREE, worst, "agree.");
+    }
+    Gap apart = stateGap(a, b);
+    if (apart.isExpected(space)) {
+      return new Finding(
+          Verdict.DIFFERENT_ANSWERS, worst, "find the same root, but different derivatives.");
+    }
+    double atEnds = Math.max(residualNorm(a, b, 0), residualNorm(b, a, 0));
+    if (atEnds > options.residualTolerance().orElse(LOOSEST_DEFAULT_RESIDUAL)) {
+      return new Finding(Verdict.DIFFERENT_ANSWERS, apart, "disagree: one answer is not a root.");
+    }
+    double level = Math.max(atEnds, options.residualTolerance().orElse(1e-10));
+    return residualNorm(a, b, BETWEEN) <= 10 * level
+        ? new Finding(
+            Verdict.SENSITIVE_PROBLEM,
+            apart,
+            "differ because the residual is as small between their answers as at them: the root is ill-conditioned, or residualTolerance is loose.")
+        : new Finding(Verdict.DIFFERENT_ROOTS, apart, "find two different roots, both true.");
+  }
+
+  @Override
+  public SolverException disagreement(
+      String report, double time, R result, @Nullable SolverException cause) {
+    return new SolverException(
+        SolverException.Reason.BACKENDS_DISAGREE, report, rootOf.apply(result), cause);
+  }
+
+  private Gap stateGap(NonlinearSolution a, NonlinearSolution b) {
+    double[] u = a.state();
+    double[] typical = options.typicalState();
+    return Gap.between(
+        "u", u, b.state(), i -> STATE_TOLERANCE * (Math.abs(u[i]) + typical[i % typical.length]));
+  }
+
+  /** A derivative that should be zero holds the noise of what was differentiated. */
+  private double derivativeUnit(double derivative, double size, int parameter) {
+    double scale = parameters[parameter] == 0 ? 1 : Math.abs(parameters[parameter]);
+    return DERIVATIVE_TOLERANCE * Math.abs(derivative) + STATE_TOLERANCE * size / scale;
+  }
+
+  private double largest(double[] values) {
+    return space.max(DoubleStream.of(values).map(Math::abs).max().orElse(0));
+  }
+
+  /** Returns the scaled residual at a fraction of the way between two points. */
+  private double residualNorm(NonlinearSolution from, NonlinearSolution to, double fraction) {
+    double[] u = from.state();
+    double[] end = to.state();
+    Arrays.setAll(u, i -> u[i] + fraction * (end[i] - u[i]));
+    double[] f = new double[u.length];
+    try {
+      function.evaluate(u, parameters.clone(), f);
+    } catch (RecoverableException outsideTheDomain) {
+      Arrays.fill(f, Double.NaN);
+    }
+    double[] typical = options.typicalResidual();
+    Arrays.setAll(
+        f, i -> Double.isNaN(f[i]) ? Double.POSITIVE_INFINITY : f[i] / typical[i % typical.length]);
+    return largest(f);
+  }
+}

@@ -1,0 +1,173 @@
+package org.sundials4j.driver;
+
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.sundials4j.NonlinearOptions;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.NonlinearSolution;
+import org.sundials4j.RootFunctional;
+import org.sundials4j.RootGradient;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.Counters;
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootDerivatives;
+import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.spi.Engine;
+import org.sundials4j.spi.RootFinder;
+
+/** One solve of a nonlinear system: the search, the verdict on it, and derivatives at the root. */
+final class RootSolve {
+  private final Engine engine;
+  private final Counters counters;
+  private final int[] chosen;
+  private final RootSearch search;
+  private final BestPoint best;
+
+  /** The search's own model has another Jacobian in Picard's iteration. */
+  private final NonlinearModel model;
+
+  private final Map<Integer, double[]> sensitivities = new TreeMap<>();
+  private double lastStepLength;
+  private long workspaceBytes;
+
+  /**
+   * Prepares a solve. With {@code differentiated}, it will take derivatives whatever the options.
+   */
+  RootSolve(
+      Engine engine,
+      NonlinearProblem problem,
+      NonlinearOptions options,
+      Counters counters,
+      boolean differentiated) {
+    this.engine = engine;
+    this.counters = counters;
+    chosen =
+        RootDerivatives.chosenParameters(
+            Checks.present("problem", problem), Checks.present("options", options).sensitivities());
+    search = new RootSearch(problem, options, counters, differentiated || chosen.length > 0);
+    best = search.best();
+    model =
+        options.strategy().isNewton()
+            ? search.model()
+            : new NonlinearModel(problem, options, counters);
+  }
+
+  NonlinearSolution root() {
+    return reporting(
+        () -> {
+          search();
+          if (chosen.length > 0) {
+            differentiate(false);
+          }
+          return point();
+        });
+  }
+
+  /** Returns a root at which the Jacobian is regular, so that no other lies beside it. */
+  NonlinearSolution isolatedRoot() {
+    return reporting(
+        () -> {
+          search();
+          differentiate(true);
+          return point();
+        });
+  }
+
+  /** dg/dp = ∂g/∂p − λᵀ ∂F/∂p, where Jᵀ λ = (∂g/∂u)ᵀ. */
+  RootGradient gradient(RootFunctional g) {
+    boolean distributed = model.norms().isDistributed();
+    if (Checks.present("functional", g).derivative().isEmpty() && distributed) {
+      throw new IllegalArgumentException(
+          "with this vectorSpace, the functional needs its derivative");
+    }
+    return reporting(
+        () -> {
+          search();
+          differentiate(false);
+          RootDerivatives derivatives = new RootDerivatives(model, best.state());
+          double[] work = new double[model.size()];
+          double[] slopes = new double[model.problem().parameters().length];
+          double value = derivatives.functional(g, work, slopes);
+          double[] multipliers;
+          try (Refinement adjoint =
+              new Refinement(engine, new RootMatrix(model, derivatives, best, true))) {
+            multipliers = adjoint.solve(work);
+          }
+          for (int j = 0; j < slopes.length; j++) {
+            derivatives.byParameter(j, work);
+            double sum = 0;
+            for (int i = 0; i < work.length; i++) {
+              sum += multipliers[i] * work[i];
+            }
+            slopes[j] -= model.space().sum(sum);
+          }
+          return new Slopes(value, slopes, point());
+        });
+  }
+
+  private void search() {
+    try (RootFinder finder = DrivenBackend.withinMemory(() -> engine.rootFinder(search))) {
+      workspaceBytes = finder.workspaceBytes();
+      best.begin();
+      RootFinder.Outcome outcome =
+          best.isOnTarget() ? RootFinder.Outcome.ON_TARGET : finder.iterate();
+      workspaceBytes = finder.workspaceBytes();
+      lastStepLength = best.lastStepLength();
+      search.model().parameters().requireUnchanged();
+      if (!best.passesResidualTest()) {
+        throw new RootDiagnosis(search).of(outcome);
+      }
+    }
+  }
+
+  /** Solves J s = −∂F/∂p for each chosen parameter. */
+  private void differentiate(boolean proveRegular) {
+    RootDerivatives derivatives = new RootDerivatives(model, best.state());
+    try (Refinement forward =
+        new Refinement(engine, new RootMatrix(model, derivatives, best, false))) {
+      forward.requireSimpleRoot(best);
+      if (proveRegular) {
+        // Almost no vector is in the range of a singular matrix, but each ∂F/∂p may be.
+        forward.solve(RootDerivatives.probe(model.residualScaling(), 0));
+      }
+      double[] b = new double[model.size()];
+      for (int parameter : chosen) {
+        derivatives.byParameter(parameter, b);
+        Arrays.setAll(b, i -> -b[i]);
+        sensitivities.put(parameter, forward.solve(b));
+      }
+    }
+  }
+
+  private <T> T reporting(Supplier<T> solve) {
+    try {
+      T result = solve.get();
+      model.parameters().requireUnchanged();
+      return result;
+    } catch (Abort abort) {
+      throw point().failure(abort);
+    }
+  }
+
+  private FoundPoint point() {
+    return new FoundPoint(best, lastStepLength, sensitivities, counters.snapshot(workspaceBytes));
+  }
+
+  @SuppressWarnings("ArrayRecordComponent") // Private, and never compared.
+  private record Slopes(double value, double[] slopes, NonlinearSolution root)
+      implements RootGradient {
+    @Override
+    public double[] byParameters() {
+      return slopes.clone();
+    }
+
+    @Override
+    public String toString() {
+      return "g = " + value + ", dg/dp = " + Arrays.toString(slopes);
+    }
+  }
+}

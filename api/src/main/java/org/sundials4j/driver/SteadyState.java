@@ -1,0 +1,205 @@
+package org.sundials4j.driver;
+
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Backend;
+import org.sundials4j.Constraint;
+import org.sundials4j.Integrator;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.NonlinearOptions;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.NonlinearSolution;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.SolutionPoint;
+import org.sundials4j.SolverException;
+import org.sundials4j.SolverException.Reason;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.Counters;
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootDerivatives;
+import org.sundials4j.spi.Engine;
+
+/**
+ * Finds where an ODE comes to rest. Newton's method is trusted only at an isolated root of an f
+ * that does not change with time: where quantities are conserved, the roots form a family, and only
+ * integration picks the member that belongs to the initial state.
+ */
+final class SteadyState {
+  /** The integration looks at the solution after 1, 10, 100 … units of time. */
+  private static final int DECADES = 20;
+
+  private final Backend backend;
+  private final Engine engine;
+  private final OdeProblem ode;
+  private final NonlinearOptions options;
+  private final IntegratorOptions integration;
+  private final Counters counters = new Counters();
+  private final NonlinearProblem system;
+  private final int[] chosen;
+
+  /** The time at which {@link #system} evaluates f. */
+  private double time;
+
+  SteadyState(
+      Backend backend,
+      Engine engine,
+      OdeProblem ode,
+      NonlinearOptions options,
+      IntegratorOptions integration) {
+    this.backend = backend;
+    this.engine = engine;
+    this.ode = Checks.present("problem", ode);
+    this.options = Checks.present("options", options);
+    Sensitivities misplaced = Checks.present("integration", integration).sensitivities();
+    if (misplaced.chosenParameters(ode.parameters().length).length > 0
+        || misplaced.chosenInitialValues(ode.size()).length > 0) {
+      throw new IllegalArgumentException(
+          "the sensitivities of a steady state belong in the NonlinearOptions");
+    }
+    if (integration.stopTime().isPresent()) {
+      throw new IllegalArgumentException("stopTime does not apply to a steady state");
+    }
+    this.integration = integration.toBuilder().sensitivities(options.sensitivities()).build();
+    time = ode.initialTime();
+    system = system();
+    chosen = RootDerivatives.chosenParameters(system, options.sensitivities());
+  }
+
+  private NonlinearProblem system() {
+    NonlinearProblem.Builder builder =
+        NonlinearProblem.builder((u, p, f) -> ode.function().evaluate(time, u, p, f))
+            .initialGuess(ode.initialState())
+            .parameters(ode.parameters())
+            .structure(ode.structure())
+            .constraints(ode.constraints().toArray(new Constraint[0]))
+            .vectorSpace(ode.vectorSpace());
+    ode.jacobian().ifPresent(j -> builder.jacobian((u, p, out) -> j.evaluate(time, u, p, out)));
+    ode.jacobianProduct()
+        .ifPresent(j -> builder.jacobianProduct((u, p, v, out) -> j.evaluate(time, u, p, v, out)));
+    ode.sensitivityFunction()
+        .ifPresent(
+            s ->
+                builder.sensitivityFunction(
+                    (u, p, du, dp, out) -> s.evaluate(time, u, p, du, dp, out)));
+    return builder.build();
+  }
+
+  NonlinearSolution find() {
+    RootSolve newton = new RootSolve(engine, system, options, counters, true);
+    NonlinearModel model = new NonlinearModel(system, options, counters);
+    BestPoint point = new BestPoint(model);
+    try {
+      if (ode.events().isEmpty() && ode.discontinuities().length == 0) {
+        Optional<NonlinearSolution> root = attempt(newton);
+        if (root.isPresent() && lasts(root.get(), model)) {
+          return root.get();
+        }
+      }
+      time = ode.initialTime();
+      point.begin();
+      return integrate(point);
+    } catch (Abort abort) {
+      throw new FoundPoint(point, 0, Map.of(), counters.snapshot(0)).failure(abort);
+    }
+  }
+
+  private static Optional<NonlinearSolution> attempt(RootSolve newton) {
+    try {
+      return Optional.of(newton.isolatedRoot());
+    } catch (SolverException e) {
+      if (isRequested(e)) {
+        throw e;
+      }
+      return Optional.empty();
+    }
+  }
+
+  /** Returns whether f at the root is the same at later times. */
+  private boolean lasts(NonlinearSolution root, NonlinearModel model) {
+    double[] f = new double[ode.size()];
+    for (double later : new double[] {0.7, 1.3e3, 1.7e9}) {
+      time = ode.initialTime() + later;
+      if (!model.evaluate(root.state(), f)
+          || model.space().max(Arrays.equals(f, root.residual()) ? 0 : 1) > 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private NonlinearSolution integrate(BestPoint point) {
+    double start = DoubleStream.of(ode.discontinuities()).reduce(ode.initialTime(), Math::max);
+    double span = Math.max(1, 1e3 * Math.ulp(start));
+    try (Integrator integrator = backend.integrator(ode, integration)) {
+      try {
+        SolutionPoint before = integrator.point();
+        for (int decade = 0; decade <= DECADES; decade++, span *= 10) {
+          time = integrator.advanceTo(start + span);
+          SolutionPoint now = integrator.point();
+          boolean defined = point.moveTo(now.state());
+          if (time < start + span) {
+            throw noSteadyState("an event stopped the run at t = " + time, null);
+          }
+          if (defined
+              && hasSettled(before, now)
+              && (point.isOnTarget() || point.isZeroToRounding(point.target()))) {
+            counters.add(integrator.statistics());
+            return new FoundPoint(
+                point,
+                point.lastStepLength(),
+                IntStream.of(chosen).boxed().collect(Collectors.toMap(j -> j, now::sensitivity)),
+                counters.snapshot(integrator.statistics().workspaceBytes()));
+          }
+          before = now;
+        }
+        throw noSteadyState("the solution is still moving at t = " + time, null);
+      } catch (SolverException e) {
+        counters.add(integrator.statistics());
+        boolean ofCallback =
+            e.reason() == Reason.NON_FINITE_VALUE || e.reason() == Reason.CALLBACK_REFUSED;
+        throw isRequested(e) || ofCallback
+            ? new Abort(e.reason(), String.valueOf(e.getMessage()), e)
+            : noSteadyState("the integration failed (" + e.getMessage() + ")", e);
+      } catch (Abort abort) {
+        counters.add(integrator.statistics());
+        throw abort;
+      }
+    }
+  }
+
+  /** Returns whether the state and its sensitivities changed by less than their tolerances. */
+  private boolean hasSettled(SolutionPoint before, SolutionPoint now) {
+    boolean moved = false;
+    for (int q = 0; q <= chosen.length; q++) { // Quadratures come after these, and may grow.
+      SolutionPoint.Quantity quantity = now.quantities().get(q);
+      double[] earlier = before.quantities().get(q).values();
+      double[] values = quantity.values();
+      for (int i = 0; i < values.length; i++) {
+        moved |= Math.abs(values[i] - earlier[i]) > quantity.tolerance(i, Math.abs(values[i]));
+      }
+    }
+    return ode.vectorSpace().max(moved ? 1 : 0) == 0;
+  }
+
+  private static boolean isRequested(SolverException e) {
+    return e.reason() == Reason.INTERRUPTED
+        || e.reason() == Reason.CANCELLED
+        || e.reason() == Reason.OTHER_PROCESS_FAILED;
+  }
+
+  private static Abort noSteadyState(String why, @Nullable Throwable cause) {
+    return new Abort(
+        Reason.NO_STEADY_STATE,
+        "Newton's method gave no isolated steady state, and "
+            + why
+            + "; the solution may oscillate or grow, or need other tolerances",
+        cause);
+  }
+}

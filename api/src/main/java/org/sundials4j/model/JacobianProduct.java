@@ -1,0 +1,17 @@
+package org.sundials4j.model;
+
+/**
+ * How a Krylov solver multiplies by the Jacobian.
+ *
+ * @param isSupplied whether to call {@link #multiply}; if not, each backend takes differences
+ */
+public record JacobianProduct(boolean isSupplied, Operator operator) {
+  /** Writes J v, or returns false if a callback refuses. */
+  public interface Operator {
+    boolean multiply(Linearization at, double[] v, double[] product);
+  }
+
+  public boolean multiply(Linearization at, double[] v, double[] product) {
+    return operator.multiply(at, v, product);
+  }
+}

@@ -1,0 +1,193 @@
+package org.sundials4j.model;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.JacobianMatrix;
+import org.sundials4j.LinearSolver;
+import org.sundials4j.NonlinearJacobian;
+import org.sundials4j.NonlinearJacobianProduct;
+import org.sundials4j.NonlinearOptions;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.Structure;
+import org.sundials4j.VectorSpace;
+
+/** A {@link NonlinearProblem} with its callbacks guarded and counted. One belongs to one solve. */
+public final class NonlinearModel implements Equations {
+  /** What stands for the time in a system that has none. */
+  static final double NO_TIME = Double.NaN;
+
+  private final NonlinearProblem problem;
+  private final NonlinearOptions options;
+  private final Counters counters;
+  private final CallGuard guard;
+  private final Parameters parameters;
+  private final Bounds bounds;
+  private final boolean constrained;
+  private final Norms norms;
+  private final Scaling stateScaling;
+  private final Scaling residualScaling;
+  private final @Nullable NonlinearJacobian jacobian;
+  private final @Nullable NonlinearJacobianProduct product;
+
+  public NonlinearModel(NonlinearProblem problem, NonlinearOptions options, Counters counters) {
+    this.problem = problem;
+    this.options = options;
+    this.counters = counters;
+    VectorSpace space = problem.vectorSpace();
+    int size = problem.size();
+    guard = new CallGuard(space);
+    parameters = new Parameters(problem.parameters().length);
+    parameters.set(problem.parameters());
+    bounds = new Bounds(problem.constraints(), size);
+    constrained = space.max(bounds.isAny() ? 1 : 0) > 0;
+    norms = new Norms(space, size);
+    stateScaling = new Scaling("typicalState", options.typicalState(), size, space);
+    residualScaling = new Scaling("typicalResidual", options.typicalResidual(), size, space);
+    jacobian = problem.jacobian().orElse(null);
+    product = problem.jacobianProduct().orElse(null);
+  }
+
+  /** Writes F, or returns false if it refuses. */
+  public boolean evaluate(double[] u, double[] out) {
+    return evaluate(u, parameters.lend(), out);
+  }
+
+  boolean evaluate(double[] u, double[] p, double[] out) {
+    counters.add(Counter.FUNCTION_CALLS);
+    Arrays.fill(out, 0);
+    try {
+      problem.function().evaluate(u, p, out);
+    } catch (Throwable thrown) {
+      return guard.threw("F", NO_TIME, thrown);
+    }
+    return guard.returned("F", NO_TIME, out);
+  }
+
+  /** Guards any other callback that writes into {@code out}. */
+  boolean call(String name, double[] out, Runnable callback) {
+    Arrays.fill(out, 0);
+    try {
+      callback.run();
+    } catch (Throwable thrown) {
+      return guard.threw(name, NO_TIME, thrown);
+    }
+    return guard.returned(name, NO_TIME, out);
+  }
+
+  /** Returns the plan for a linear solver, or for the default one. */
+  LinearPlan plan(Optional<LinearSolver> solver) {
+    LinearPlan plan = new LinearPlanner(this, size()).plan(solver);
+    return plan instanceof LinearPlan.Diagonal
+        ? new LinearPlan.Factored(new DifferenceJacobian(this, new MatrixLayout.Band(size(), 0, 0)))
+        : plan;
+  }
+
+  public Linearization newLinearization(boolean transposed) {
+    return Linearization.algebraic(parameters, transposed);
+  }
+
+  public NonlinearProblem problem() {
+    return problem;
+  }
+
+  public NonlinearOptions options() {
+    return options;
+  }
+
+  public int size() {
+    return problem.size();
+  }
+
+  public VectorSpace space() {
+    return norms.space();
+  }
+
+  public Parameters parameters() {
+    return parameters;
+  }
+
+  /** Returns D_u. */
+  public Scaling stateScaling() {
+    return stateScaling;
+  }
+
+  /** Returns D_F. */
+  public Scaling residualScaling() {
+    return residualScaling;
+  }
+
+  /** Returns whether any process has a constraint. */
+  public boolean isConstrained() {
+    return constrained;
+  }
+
+  @Override
+  public CallGuard guard() {
+    return guard;
+  }
+
+  @Override
+  public Counters counters() {
+    return counters;
+  }
+
+  @Override
+  public Bounds bounds() {
+    return bounds;
+  }
+
+  @Override
+  public Norms norms() {
+    return norms;
+  }
+
+  @Override
+  public Structure structure() {
+    return problem.structure();
+  }
+
+  @Override
+  public boolean evaluateNear(Linearization at, double[] state, double[] out) {
+    counters.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
+    return evaluate(state, out);
+  }
+
+  @Override
+  public void increments(Linearization at, double[] out) {
+    double relative = Math.sqrt(options.functionPrecision());
+    for (int i = 0; i < out.length; i++) {
+      out[i] = relative * stateScaling.size(at.state(), i);
+    }
+  }
+
+  @Override
+  public boolean suppliesJacobian() {
+    return jacobian != null;
+  }
+
+  @Override
+  public void suppliedJacobian(Linearization at, JacobianMatrix matrix) {
+    requireNonNull(jacobian).evaluate(at.state(), at.parameters(), matrix);
+  }
+
+  @Override
+  public boolean suppliesProduct() {
+    return product != null;
+  }
+
+  @Override
+  public void suppliedProduct(Linearization at, double[] v, double[] out) {
+    requireNonNull(product).evaluate(at.state(), at.parameters(), v, out);
+  }
+
+  @Override
+  public JacobianProduct jacobianProduct() {
+    return suppliesProduct()
+        ? Equations.super.jacobianProduct()
+        : new JacobianProduct(true, new DifferenceProduct(this));
+  }
+}

@@ -1,0 +1,143 @@
+package org.sundials4j.model;
+
+import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
+import org.sundials4j.Counter;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.NonlinearSensitivityFunction;
+import org.sundials4j.RootFunctional;
+import org.sundials4j.Sensitivities;
+
+/**
+ * The partial derivatives of F, and of a functional, at a root: supplied, or else to many digits.
+ */
+public final class RootDerivatives {
+  private final NonlinearModel model;
+  private final double[] root;
+  private final double[] zero;
+  private final RootLine line;
+
+  public RootDerivatives(NonlinearModel model, double[] root) {
+    this.model = model;
+    this.root = root;
+    zero = new double[root.length];
+    line =
+        new RootLine(
+            model,
+            root,
+            (u, p, out) -> {
+              model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
+              return model.evaluate(u, p, out);
+            },
+            model.residualScaling().weights());
+  }
+
+  /**
+   * Returns the parameters whose sensitivities are asked for, refusing what needs an integrator.
+   */
+  public static int[] chosenParameters(NonlinearProblem problem, Sensitivities request) {
+    RootSearch.refuse(
+        request.chosenInitialValues(Math.max(1, problem.size())).length > 0,
+        "sensitivities to initial values",
+        "an integrator");
+    RootSearch.refuse(
+        request.corrector() != Sensitivities.none().corrector()
+            || !request.hasErrorControl()
+            || request.tolerances().isPresent()
+            || !request.parameterTolerances().isEmpty(),
+        "the corrector, error control and tolerances of sensitivities",
+        "an integrator");
+    int count = problem.parameters().length;
+    int scales = request.scales().map(given -> given.length).orElse(count);
+    if (scales != count) {
+      throw new IllegalArgumentException(
+          "the scales of sensitivities must have length " + count + ", but have length " + scales);
+    }
+    return request.chosenParameters(count);
+  }
+
+  /** Writes (∂F/∂u) v. */
+  public void along(double[] v, double[] out) {
+    differentiate(v, -1, out);
+  }
+
+  /** Writes ∂F/∂p for one parameter. */
+  public void byParameter(int parameter, double[] out) {
+    differentiate(zero, parameter, out);
+  }
+
+  private void differentiate(double[] v, int parameter, double[] out) {
+    model.counters().add(Counter.SENSITIVITY_EVALUATIONS);
+    NonlinearSensitivityFunction supplied = model.problem().sensitivityFunction().orElse(null);
+    Parameters p = model.parameters();
+    require(
+        supplied == null
+            ? line.differentiate(v, parameter, out)
+            : model.call(
+                "sensitivityFunction",
+                out,
+                () -> supplied.evaluate(root, p.lend(), v, p.unit(parameter), out)));
+  }
+
+  /** Writes ∂F/∂u, one group of columns at a time. */
+  void jacobian(MatrixLayout layout, double[] values) {
+    model.counters().add(Counter.JACOBIAN_EVALUATIONS);
+    double[] direction = new double[root.length];
+    double[] change = new double[root.length];
+    for (int[] group : layout.columnGroups()) {
+      for (int column : group) {
+        direction[column] = model.stateScaling().size(root, column);
+      }
+      along(direction, change);
+      for (int column : group) {
+        for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
+          values[k] = change[layout.row(column, k)] / direction[column];
+        }
+        direction[column] = 0;
+      }
+    }
+  }
+
+  /** Writes ∂g/∂u and ∂g/∂p, and returns g. */
+  public double functional(RootFunctional g, double[] byState, double[] byParameters) {
+    RootLine.Target value =
+        (u, p, out) -> model.call("g", out, () -> out[0] = g.value().evaluate(u, p));
+    double[] scalar = new double[1];
+    RootFunctional.Derivative supplied = g.derivative().orElse(null);
+    if (supplied != null) {
+      String name = "the derivative of g";
+      double[] p = model.parameters().lend();
+      require(
+          model.call(name, byState, () -> supplied.evaluate(root, p, byState, byParameters))
+              && model.guard().returned(name, NonlinearModel.NO_TIME, byParameters));
+    } else {
+      RootLine ofValue = new RootLine(model, root, value, new double[] {1});
+      double[] unit = new double[root.length];
+      for (int i = 0; i < root.length; i++) {
+        unit[i] = 1;
+        require(ofValue.differentiate(unit, -1, scalar));
+        byState[i] = scalar[0];
+        unit[i] = 0;
+      }
+      for (int j = 0; j < byParameters.length; j++) {
+        require(ofValue.differentiate(zero, j, scalar));
+        byParameters[j] = scalar[0];
+      }
+    }
+    require(value.evaluate(root, model.parameters().lend(), scalar));
+    return scalar[0];
+  }
+
+  /** Ends the solve if a callback refused: at the root there is nowhere else to try. */
+  public void require(boolean good) {
+    if (!good) {
+      throw model.guard().lastRefusal().lasting("so the derivatives at the root cannot be taken");
+    }
+  }
+
+  /** Returns a fixed vector with no pattern, whose components have the sizes of a scaling. */
+  public static double[] probe(Scaling scaling, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    return DoubleStream.of(scaling.weights()).map(w -> random.nextDouble(0.5, 1.5) / w).toArray();
+  }
+}

@@ -1,0 +1,168 @@
+package org.sundials4j.model;
+
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import org.sundials4j.NonlinearJacobianProduct;
+import org.sundials4j.NonlinearOptions;
+
+/**
+ * The Jacobian at a root, or its transpose, as the plan of a linear solver whose stored matrices
+ * are filled in, and as an accurate product by which that solver's answers are refined.
+ */
+public final class RootMatrix {
+  /** A supplied derivative further than this from that of F is an approximation, or wrong. */
+  private static final double MISMATCH = 1e-6;
+
+  private final NonlinearModel model;
+  private final RootDerivatives derivatives;
+  private final Linearization point;
+  private final JacobianProduct.Operator product;
+  private final LinearPlan plan;
+
+  public RootMatrix(
+      NonlinearModel model, RootDerivatives derivatives, BestPoint root, boolean transposed) {
+    this.model = model;
+    this.derivatives = derivatives;
+    point = model.newLinearization(transposed);
+    point.lend(root.state(), root.residual(), model.stateScaling().weights());
+    NonlinearOptions options = model.options();
+    // The diagonal solver only guesses at the Jacobian.
+    LinearPlan given =
+        model.plan(
+            RootSearch.usesDiagonalSolver(options) ? Optional.empty() : options.linearSolver());
+    if (given instanceof LinearPlan.Factored factored) {
+      fillAccurately(factored.jacobian());
+    } else if (given.setUpPart() instanceof LinearPlan.Factored preconditioner) {
+      derivatives.require(preconditioner.jacobian().evaluate(point));
+    }
+    product = transposed ? transposedProduct(given) : this::directionalDerivative;
+    plan = transposed ? transpose(given) : given;
+  }
+
+  public NonlinearModel model() {
+    return model;
+  }
+
+  public LinearPlan plan() {
+    return plan;
+  }
+
+  public Linearization point() {
+    return point;
+  }
+
+  /** Returns whether a set-up must call the user's solver. Stored matrices are current already. */
+  public boolean needsRefresh() {
+    return plan.setUpPart() instanceof LinearPlan.Custom;
+  }
+
+  /** Returns the weights of the norm in which residuals of this matrix are measured. */
+  public double[] rowWeights() {
+    return point.isTransposed()
+        ? DoubleStream.of(model.stateScaling().weights()).map(w -> 1 / w).toArray()
+        : model.residualScaling().weights();
+  }
+
+  /** Returns the weights of the norm in which solutions are measured. */
+  public double[] columnWeights() {
+    return point.isTransposed()
+        ? DoubleStream.of(model.residualScaling().weights()).map(w -> 1 / w).toArray()
+        : model.stateScaling().weights();
+  }
+
+  public void multiply(double[] v, double[] out) {
+    derivatives.require(product.multiply(point, v, out));
+  }
+
+  @SuppressWarnings("UnusedVariable") // The form of an operator.
+  private boolean directionalDerivative(Linearization at, double[] v, double[] out) {
+    derivatives.along(v, out);
+    return true;
+  }
+
+  /** Newton's method does well with a rough Jacobian, so a supplied one is not taken on trust. */
+  private void fillAccurately(JacobianSource jacobian) {
+    if (model.suppliesJacobian()) {
+      derivatives.require(jacobian.evaluate(point));
+      if (isTransposeOfJacobian(storedProduct(jacobian))) {
+        return;
+      }
+    }
+    derivatives.jacobian(jacobian.layout(), jacobian.values());
+  }
+
+  private JacobianProduct.Operator transposedProduct(LinearPlan given) {
+    if (given instanceof LinearPlan.Factored factored) {
+      return verified(storedProduct(factored.jacobian()), "structure leaves out entries of ∂F/∂u");
+    }
+    NonlinearJacobianProduct supplied = model.problem().transposedProduct().orElse(null);
+    if (supplied != null) {
+      return verified(
+          (at, v, out) ->
+              model.call(
+                  "transposedProduct",
+                  out,
+                  () -> supplied.evaluate(at.state(), at.parameters(), v, out)),
+          "transposedProduct does not multiply by the transpose of ∂F/∂u");
+    }
+    // Differences give only J v, so J is stored, though never factored.
+    LinearPlan stored = model.plan(Optional.empty());
+    if (stored instanceof LinearPlan.Factored factored) {
+      fillAccurately(factored.jacobian());
+      return transposedProduct(stored);
+    }
+    throw new IllegalArgumentException(
+        "the gradient of a system this large, or spread over processes, needs transposedProduct; in one process a band or sparse structure will do");
+  }
+
+  private JacobianProduct.Operator verified(JacobianProduct.Operator transpose, String fault) {
+    if (!isTransposeOfJacobian(transpose)) {
+      throw new IllegalArgumentException(fault + ", or F is not smooth at the root");
+    }
+    return transpose;
+  }
+
+  /** Tests (Aᵀ w) · v = w · (J v), which fails for almost any v and w unless A = J. */
+  private boolean isTransposeOfJacobian(JacobianProduct.Operator transpose) {
+    double[] v = RootDerivatives.probe(model.stateScaling(), 1);
+    double[] w = RootDerivatives.probe(model.residualScaling(), 2);
+    double[] weights = model.residualScaling().weights();
+    Arrays.setAll(w, i -> w[i] * weights[i] * weights[i]);
+    double[] forward = new double[v.length];
+    double[] backward = new double[v.length];
+    derivatives.along(v, forward);
+    derivatives.require(transpose.multiply(point, w, backward));
+    double[] sums = new double[2];
+    for (int i = 0; i < v.length; i++) {
+      sums[0] += w[i] * forward[i] - backward[i] * v[i];
+      sums[1] += Math.abs(w[i] * forward[i]) + Math.abs(backward[i] * v[i]);
+    }
+    model.space().sumEach(sums, sums.length);
+    return Math.abs(sums[0]) <= MISMATCH * sums[1];
+  }
+
+  private static JacobianProduct.Operator storedProduct(JacobianSource jacobian) {
+    return (at, v, out) -> {
+      Transposition.multiply(jacobian.layout(), jacobian.values(), v, out);
+      return true;
+    };
+  }
+
+  private LinearPlan transpose(LinearPlan given) {
+    if (given instanceof LinearPlan.Krylov krylov) {
+      return new LinearPlan.Krylov(
+          krylov.settings(),
+          krylov.left(),
+          transpose(krylov.right()),
+          new JacobianProduct(true, product));
+    }
+    if (given instanceof LinearPlan.Factored factored) {
+      Transposition transposition = new Transposition(factored.jacobian().layout());
+      JacobianSource holder = new SuppliedJacobian(model, transposition.layout());
+      transposition.apply(factored.jacobian().values(), holder.values());
+      return new LinearPlan.Factored(holder);
+    }
+    return given;
+  }
+}

@@ -1,0 +1,31 @@
+package org.sundials4j.spi;
+
+import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.RootSearch;
+
+/**
+ * Iterates from the guess of a {@link RootSearch}, evaluating every trial point through its {@link
+ * BestPoint}. Whether a root was found is judged above the backends.
+ */
+public interface RootFinder extends AutoCloseable {
+  /** Why an iteration ended. */
+  enum Outcome {
+    ON_TARGET,
+    /** No acceptable step was longer than the step tolerance. */
+    STALLED,
+    ITERATION_LIMIT,
+    /** The matrix is singular, or a callback refused. */
+    SET_UP_FAILED,
+    SOLVE_FAILED,
+    /** F refused an iterate that the strategy cannot back away from. */
+    REFUSED,
+    OVERFLOW
+  }
+
+  Outcome iterate();
+
+  long workspaceBytes();
+
+  @Override
+  void close();
+}

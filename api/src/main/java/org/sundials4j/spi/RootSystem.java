@@ -1,0 +1,19 @@
+package org.sundials4j.spi;
+
+import org.sundials4j.model.RootMatrix;
+
+/** Solves systems with a {@link RootMatrix}. */
+public interface RootSystem extends AutoCloseable {
+  /** Prepares for solves, and returns false if the matrix is singular or a callback refuses. */
+  boolean setUp();
+
+  /**
+   * Overwrites b with the solution, and returns false if a callback refuses or nothing was gained.
+   *
+   * @param tolerance the weighted Euclidean norm of the residual that an iteration aims at
+   */
+  boolean solve(double[] b, double tolerance);
+
+  @Override
+  void close();
+}

@@ -1,0 +1,48 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_PRODUCT;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_REFRESH;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_ROLE_RIGHT;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_data;
+
+import java.nio.DoubleBuffer;
+import org.sundials4j.Counter;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.NonlinearModel;
+
+/** Serves the linear solver of a nonlinear system, and counts the calls that C makes for it. */
+class AlgebraicCallbacks extends Callbacks {
+  final NonlinearModel model;
+
+  AlgebraicCallbacks(NonlinearModel model, LinearPlan plan, boolean transposed) {
+    super(model, plan, model.newLinearization(transposed), model.size());
+    this.model = model;
+  }
+
+  @Override
+  final double[][] slots() {
+    return commonSlots(0);
+  }
+
+  @Override
+  boolean serve(int request, int index, double time, double x) {
+    if (request == S4J_CALL_PRODUCT) {
+      model.counters().add(Counter.JACOBIAN_PRODUCTS);
+    } else if (request == S4J_CALL_REFRESH && index == S4J_ROLE_RIGHT) {
+      model.counters().add(Counter.PRECONDITIONER_EVALUATIONS);
+    }
+    return super.serve(request, index, time, x);
+  }
+
+  /** Returns a new C vector that holds these values. */
+  final Vector newVector(Bridge bridge, double[] values) {
+    Vector vector = bridge.newVector(values.length, model.norms());
+    view(vector).put(0, values);
+    return vector;
+  }
+
+  final DoubleBuffer view(Vector vector) {
+    return Mailbox.view(s4j_vector_data(vector), model.size());
+  }
+}

@@ -1,0 +1,243 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.KINSetConstraints;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetDamping;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetDampingAA;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetEtaConstValue;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetEtaForm;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetEtaParams;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetFuncNormTol;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetLinearSolver;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetMaxBetaFails;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetMaxNewtonStep;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetMaxSetupCalls;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetMaxSubSetupCalls;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetNoInitSetup;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetNoMinEps;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetNumMaxIters;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetResMonConstValue;
+import static org.sundials4j.bindings.raw.SundialsC.KINSetScaledStepTol;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_ETACHOICE1;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_ETACHOICE2;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_ETACONSTANT;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_FIRST_SYSFUNC_ERR;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_FP;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_INITIAL_GUESS_OK;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH_BCFAIL;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH_NONCONV;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LINSOLV_NO_RECOVERY;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LSETUP_FAIL;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LSOLVE_FAIL;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_MAXITER_REACHED;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_MEM_FAIL;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_MXNEWT_5X_EXCEEDED;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_NONE;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_PICARD;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_REPTD_SYSFUNC_ERR;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_STEP_LT_STPTOL;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_SUCCESS;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_SYSFUNC_FAIL;
+import static org.sundials4j.bindings.raw.SundialsC.N_VScale;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_memory;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_solve;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_thin_set_ups;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_direct_solver;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_preconditioner;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_product;
+
+import java.util.Arrays;
+import org.bytedeco.javacpp.Pointer;
+import org.sundials4j.Counter;
+import org.sundials4j.ForcingTerm;
+import org.sundials4j.NonlinearStrategy;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_kinsol;
+import org.sundials4j.model.Bounds;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.spi.RootFinder;
+
+/** Seeks a root with KINSOL. */
+final class KinsolFinder implements RootFinder {
+  private final RootSearch search;
+  private final NonlinearModel model;
+  private final NonlinearStrategy strategy;
+  private final KinsolCallbacks callbacks;
+  private final Bridge bridge;
+  private final Vector residualScale;
+  private final s4j_kinsol solver;
+  private final Pointer memory;
+  private final CounterFeed counters;
+
+  KinsolFinder(RootSearch search) {
+    this.search = search;
+    model = search.model();
+    strategy = search.options().strategy();
+    callbacks = new KinsolCallbacks(search);
+    bridge = new Bridge(callbacks);
+    try {
+      Vector state = callbacks.newVector(bridge, search.best().state());
+      Vector stateScale = callbacks.newVector(bridge, model.stateScaling().weights());
+      residualScale = callbacks.newVector(bridge, model.residualScaling().weights());
+      // The fixed-point iteration evaluates G at an iterate only in the iteration after it.
+      long iterations = search.options().maxIterations() + (isFixedPoint() ? 1L : 0);
+      solver =
+          bridge.own(
+              s4j_kinsol_new(
+                  bridge.handle(), state, stateScale, iterations, search.andersonDepth()),
+              SundialsC::s4j_kinsol_free);
+      memory = s4j_kinsol_memory(solver);
+      counters = new CounterFeed(memory, model.counters());
+      counters.add(Counter.NONLINEAR_ITERATIONS, SundialsC::KINGetNumNonlinSolvIters);
+      configureSteps();
+      if (!isFixedPoint()) {
+        attachLinearSolver(state);
+      }
+    } catch (Throwable e) {
+      bridge.close();
+      throw e;
+    }
+  }
+
+  private void configureSteps() {
+    if (strategy.damping() < 1) {
+      bridge.check(KINSetDamping(memory, strategy.damping()));
+      bridge.check(KINSetDampingAA(memory, strategy.damping()));
+    }
+    bridge.check(KINSetScaledStepTol(memory, search.stepTolerance()));
+    bridge.check(KINSetMaxNewtonStep(memory, search.maxStep()));
+    bridge.check(KINSetMaxBetaFails(memory, search.options().maxIterations()));
+    counters.add(Counter.BACKTRACKS, SundialsC::KINGetNumBacktrackOps);
+    counters.add(Counter.BETA_CONDITION_FAILURES, SundialsC::KINGetNumBetaCondFails);
+    if (model.isConstrained()) {
+      Bounds bounds = model.bounds();
+      double[] codes = new double[model.size()];
+      Arrays.setAll(codes, i -> bounds.side(i) * (bounds.isStrict(i) ? 2 : 1));
+      bridge.check(KINSetConstraints(memory, callbacks.newVector(bridge, codes)));
+    }
+  }
+
+  private void attachLinearSolver(Vector like) {
+    if (search.plan() instanceof LinearPlan.Krylov krylov) {
+      bridge.check(
+          KINSetLinearSolver(memory, LinearSolvers.krylov(bridge, krylov, like), new Pointer()));
+      bridge.check(s4j_kinsol_use_product(solver));
+      if (LinearSolvers.isPreconditioned(krylov)) {
+        bridge.check(s4j_kinsol_use_preconditioner(solver));
+      }
+      configureForcing(search.forcingTerm());
+      counters.add(Counter.LINEAR_ITERATIONS, SundialsC::KINGetNumLinIters);
+      counters.add(Counter.LINEAR_CONVERGENCE_FAILURES, SundialsC::KINGetNumLinConvFails);
+      counters.add(Counter.PRECONDITIONER_SOLVES, SundialsC::KINGetNumPrecSolves);
+    } else {
+      bridge.check(
+          KINSetLinearSolver(
+              memory, LinearSolvers.direct(bridge, search.plan()), LinearSolvers.matrix(bridge)));
+      bridge.check(s4j_kinsol_use_direct_solver(solver));
+    }
+    int period = search.iterationsPerSetUp();
+    if (strategy.isNewton()) {
+      bridge.check(KINSetMaxSetupCalls(memory, period));
+      bridge.check(KINSetMaxSubSetupCalls(memory, 1)); // Watch the residual at every iteration.
+      bridge.check(KINSetResMonConstValue(memory, 0.5));
+      bridge.check(KINSetNoInitSetup(memory, search.options().initialSetUp() ? 0 : 1));
+    } else {
+      bridge.check(KINSetMaxSetupCalls(memory, 1));
+      s4j_kinsol_thin_set_ups(solver, period);
+    }
+  }
+
+  private void configureForcing(ForcingTerm term) {
+    bridge.check(KINSetNoMinEps(memory, search.options().linearToleranceFloor() ? 0 : 1));
+    if (term.kind() == ForcingTerm.Kind.CONSTANT) {
+      bridge.check(KINSetEtaForm(memory, KIN_ETACONSTANT));
+      bridge.check(KINSetEtaConstValue(memory, term.coefficient()));
+    } else if (term.kind() == ForcingTerm.Kind.RESIDUAL_REDUCTION) {
+      bridge.check(KINSetEtaForm(memory, KIN_ETACHOICE2));
+      bridge.check(KINSetEtaParams(memory, term.coefficient(), term.exponent()));
+    } else {
+      bridge.check(KINSetEtaForm(memory, KIN_ETACHOICE1));
+    }
+  }
+
+  @Override
+  public Outcome iterate() {
+    // KINSOL squares ‖F‖, so a huge one is brought down by a power of two, which rounds nothing.
+    double unit = Math.scalb(1.0, -Math.max(0, Math.getExponent(search.best().norm()) - 100));
+    N_VScale(unit, residualScale, residualScale);
+    bridge.check(
+        KINSetFuncNormTol(
+            memory,
+            Math.max(isFixedPoint() ? 0 : unit * search.best().target(), Double.MIN_VALUE)));
+    long limit =
+        model.counters().get(Counter.NONLINEAR_ITERATIONS) + search.options().maxIterations();
+    int flag = solve();
+    // KINSOL takes five steps of the greatest length for divergence, but the root may just be far.
+    while (flag == KIN_MXNEWT_5X_EXCEEDED) {
+      bridge.check(
+          KINSetNumMaxIters(memory, limit - model.counters().get(Counter.NONLINEAR_ITERATIONS)));
+      flag = solve();
+    }
+    if (isFixedPoint()) {
+      model.counters().add(Counter.NONLINEAR_ITERATIONS, -1);
+    }
+    return callbacks.halt().isPresent() ? callbacks.halt().get() : outcome(flag);
+  }
+
+  private int solve() {
+    int code =
+        switch (strategy.kind()) {
+          case FULL_STEPS -> KIN_NONE;
+          case PICARD -> KIN_PICARD;
+          case FIXED_POINT -> KIN_FP;
+          default -> KIN_LINESEARCH;
+        };
+    int flag = s4j_kinsol_solve(solver, code, residualScale);
+    counters.flush();
+    counters.restarted();
+    callbacks.rethrow();
+    return flag;
+  }
+
+  private Outcome outcome(int flag) {
+    return switch (flag) {
+      case KIN_SUCCESS,
+          KIN_INITIAL_GUESS_OK,
+          KIN_STEP_LT_STPTOL,
+          KIN_LINESEARCH_NONCONV,
+          KIN_LINESEARCH_BCFAIL ->
+          search.best().isOnTarget() ? Outcome.ON_TARGET : Outcome.STALLED;
+      case KIN_MAXITER_REACHED -> Outcome.ITERATION_LIMIT;
+      case KIN_LSETUP_FAIL -> Outcome.SET_UP_FAILED;
+      case KIN_LSOLVE_FAIL, KIN_LINSOLV_NO_RECOVERY -> Outcome.SOLVE_FAILED;
+      case KIN_REPTD_SYSFUNC_ERR, KIN_FIRST_SYSFUNC_ERR -> Outcome.REFUSED;
+      case KIN_SYSFUNC_FAIL -> {
+        if (strategy.kind() == NonlinearStrategy.Kind.PICARD) {
+          yield Outcome.SOLVE_FAILED; // It has this one flag for all.
+        }
+        throw new StackOverflowError("no stack left to call back from C");
+      }
+      case KIN_MEM_FAIL ->
+          throw new OutOfMemoryError("no native memory left for the linear solver");
+      default -> throw new IllegalStateException("KINSOL failed with flag " + flag);
+    };
+  }
+
+  private boolean isFixedPoint() {
+    return strategy.kind() == NonlinearStrategy.Kind.FIXED_POINT;
+  }
+
+  @Override
+  public long workspaceBytes() {
+    return bridge.bytes();
+  }
+
+  @Override
+  public void close() {
+    bridge.close();
+  }
+}

@@ -1,0 +1,89 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.S4J_FATAL;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_GOOD;
+import static org.sundials4j.bindings.raw.SundialsC.SUNLinSolNumIters;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_set_up;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_solve;
+
+import org.bytedeco.javacpp.Pointer;
+import org.sundials4j.Counter;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_root_system;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Linearization;
+import org.sundials4j.model.RootMatrix;
+import org.sundials4j.spi.RootSystem;
+
+/** Solves with the Jacobian at a root, by the same C solvers that serve KINSOL. */
+final class NativeRootSystem implements RootSystem {
+  private final RootMatrix matrix;
+  private final AlgebraicCallbacks callbacks;
+  private final Bridge bridge;
+  private final Vector rightSide;
+  private final Vector solution;
+  private final Pointer krylov;
+  private final s4j_root_system system;
+
+  NativeRootSystem(RootMatrix matrix) {
+    this.matrix = matrix;
+    Linearization root = matrix.point();
+    callbacks = new AlgebraicCallbacks(matrix.model(), matrix.plan(), root.isTransposed());
+    callbacks.point.lend(root.state(), root.functionValue(), root.errorWeights());
+    bridge = new Bridge(callbacks);
+    try {
+      rightSide = callbacks.newVector(bridge, callbacks.output);
+      solution = callbacks.newVector(bridge, callbacks.output);
+      if (matrix.plan() instanceof LinearPlan.Krylov plan) {
+        krylov = LinearSolvers.krylov(bridge, plan, solution);
+      } else {
+        LinearSolvers.direct(bridge, matrix.plan());
+        krylov = new Pointer();
+      }
+      system =
+          bridge.own(
+              s4j_root_system_new(
+                  bridge.handle(),
+                  krylov,
+                  callbacks.newVector(bridge, root.state()),
+                  callbacks.newVector(bridge, root.functionValue()),
+                  callbacks.newVector(bridge, root.errorWeights()),
+                  callbacks.newVector(bridge, matrix.rowWeights())),
+              SundialsC::s4j_root_system_free);
+    } catch (Throwable e) {
+      bridge.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public boolean setUp() {
+    return isGood(s4j_root_system_set_up(system, matrix.needsRefresh() ? 1 : 0));
+  }
+
+  @Override
+  public boolean solve(double[] b, double tolerance) {
+    callbacks.view(rightSide).put(0, b);
+    boolean good = isGood(s4j_root_system_solve(system, rightSide, solution, tolerance));
+    callbacks.view(solution).get(0, b);
+    if (!krylov.isNull()) {
+      matrix.model().counters().add(Counter.LINEAR_ITERATIONS, SUNLinSolNumIters(krylov));
+    }
+    return good;
+  }
+
+  private boolean isGood(int status) {
+    callbacks.rethrow();
+    if (status == S4J_FATAL) {
+      throw new OutOfMemoryError("no native memory left for the linear solver");
+    }
+    return status == S4J_GOOD;
+  }
+
+  @Override
+  public void close() {
+    bridge.close();
+  }
+}

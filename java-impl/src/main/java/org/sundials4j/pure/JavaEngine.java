@@ -1,0 +1,33 @@
+package org.sundials4j.pure;
+
+import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.pure.nonlinear.JavaRootSystem;
+import org.sundials4j.pure.nonlinear.NewtonIteration;
+import org.sundials4j.pure.nonlinear.PicardIteration;
+import org.sundials4j.pure.ode.OdeStepper;
+import org.sundials4j.spi.Engine;
+import org.sundials4j.spi.RootFinder;
+import org.sundials4j.spi.RootSystem;
+import org.sundials4j.spi.Stepper;
+
+/** Makes the solvers of the pure-Java backend. */
+final class JavaEngine implements Engine {
+  @Override
+  public Stepper stepper(OdeModel model) {
+    return new OdeStepper(model);
+  }
+
+  @Override
+  public RootFinder rootFinder(RootSearch search) {
+    return search.options().strategy().isNewton()
+        ? new NewtonIteration(search)
+        : new PicardIteration(search);
+  }
+
+  @Override
+  public RootSystem rootSystem(RootMatrix matrix) {
+    return new JavaRootSystem(matrix);
+  }
+}

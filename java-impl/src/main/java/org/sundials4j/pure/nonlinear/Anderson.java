@@ -1,0 +1,130 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.sundials4j.model.Scaling;
+import org.sundials4j.pure.kernel.Kernels;
+
+/**
+ * Anderson acceleration (Walker and Ni, 2011). With r = G(u) − u, it finds the γ that minimizes ‖r
+ * − ΔR γ‖ over the last few differences ΔR, and steps by β r − (ΔU + β ΔR) γ. ΔR is held as Q R,
+ * which is updated as differences come and go.
+ */
+final class Anderson {
+  /** A difference with less than this outside the span of the others would make γ noise. */
+  private static final double INDEPENDENT = 1e-7;
+
+  private final Scaling scaling;
+  private final double damping;
+  private final double[][] basis;
+
+  /** The columns of R. */
+  private final double[][] triangle;
+
+  /** The columns of ΔU + β ΔR. */
+  private final double[][] moves;
+
+  private final double[] gamma;
+  private final double[] lastResidual;
+  private final double[] lastStep;
+  private int count;
+  private boolean started;
+
+  Anderson(int depth, double damping, Scaling scaling) {
+    this.scaling = scaling;
+    this.damping = damping;
+    int size = depth == 0 ? 0 : scaling.weights().length;
+    basis = new double[depth][size];
+    moves = new double[depth][size];
+    triangle = new double[depth][depth];
+    gamma = new double[depth];
+    lastResidual = new double[size];
+    lastStep = new double[size];
+  }
+
+  /** Overwrites r with the step to take. */
+  void accelerate(double[] r) {
+    if (basis.length == 0) {
+      Kernels.scale(damping, r, r);
+      return;
+    }
+    if (started) {
+      remember(r);
+    }
+    started = true;
+    System.arraycopy(r, 0, lastResidual, 0, r.length);
+    for (int k = count - 1; k >= 0; k--) {
+      double sum = scaling.dot(basis[k], r, 1);
+      for (int j = k + 1; j < count; j++) {
+        sum -= triangle[j][k] * gamma[j];
+      }
+      gamma[k] = sum / triangle[k][k];
+    }
+    Kernels.scale(damping, r, r);
+    for (int k = 0; k < count; k++) {
+      Kernels.sum(1, r, -gamma[k], moves[k], r);
+    }
+    System.arraycopy(r, 0, lastStep, 0, r.length);
+  }
+
+  private void remember(double[] r) {
+    if (count == basis.length) {
+      forgetOldest();
+    }
+    while (!append(r) && count > 0) {
+      forgetOldest();
+    }
+  }
+
+  /** Adds the newest difference by Gram-Schmidt, unless it depends on the others. */
+  private boolean append(double[] r) {
+    double[] q = basis[count];
+    Kernels.sum(1, r, -1, lastResidual, q);
+    Kernels.sum(1, lastStep, damping, q, moves[count]);
+    double length = scaling.norm(q);
+    for (int k = 0; k < count; k++) {
+      triangle[count][k] = scaling.dot(basis[k], q, 1);
+      Kernels.sum(1, q, -triangle[count][k], basis[k], q);
+    }
+    double left = scaling.norm(q);
+    if (!(left > INDEPENDENT * length)) {
+      return false;
+    }
+    Kernels.scale(1 / left, q, q);
+    triangle[count][count] = left;
+    count++;
+    return true;
+  }
+
+  /** Without its first column R has a subdiagonal, which plane rotations remove. */
+  private void forgetOldest() {
+    shift(triangle);
+    shift(moves);
+    count--;
+    for (int k = 0; k < count; k++) {
+      double radius = Math.hypot(triangle[k][k], triangle[k][k + 1]);
+      double cosine = triangle[k][k] / radius;
+      double sine = triangle[k][k + 1] / radius;
+      for (int j = k; j < count; j++) {
+        double upper = triangle[j][k];
+        triangle[j][k] = cosine * upper + sine * triangle[j][k + 1];
+        triangle[j][k + 1] = cosine * triangle[j][k + 1] - sine * upper;
+      }
+      double[] first = basis[k];
+      double[] second = basis[k + 1];
+      for (int i = 0; i < first.length; i++) {
+        double kept = first[i];
+        first[i] = cosine * kept + sine * second[i];
+        second[i] = cosine * second[i] - sine * kept;
+      }
+    }
+  }
+
+  private void shift(double[][] columns) {
+    double[] oldest = columns[0];
+    System.arraycopy(columns, 1, columns, 0, count - 1);
+    columns[count - 1] = oldest;
+  }
+
+  long bytes() {
+    return 16L * (basis.length + 1) * lastStep.length;
+  }
+}

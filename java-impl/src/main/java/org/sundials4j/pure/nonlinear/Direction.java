@@ -1,0 +1,108 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Linearization;
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.pure.kernel.Kernels;
+import org.sundials4j.spi.RootFinder;
+
+/** Solves J δ = −F at each iterate, and decides when J or its preconditioner is set up anew. */
+final class Direction {
+  final double[] step;
+
+  private final RootSearch search;
+  private final NonlinearModel model;
+  private final ScaledSystem solver;
+  private final Linearization point;
+  private final Forcing forcing;
+  private final int iterationsPerSetUp;
+  private final double[] image;
+  private int age;
+  private boolean current;
+  private boolean singular;
+
+  // ‖F + λ J δ‖² / ‖F‖² = 1 + 2 λ slope + λ² curvature.
+  private double slope = -1;
+  private double curvature = 1;
+
+  Direction(RootSearch search) {
+    this.search = search;
+    model = search.model();
+    solver = new ScaledSystem(search.plan(), model, model.residualScaling().weights());
+    point = model.newLinearization(false);
+    forcing = new Forcing(search.forcingTerm());
+    iterationsPerSetUp = search.iterationsPerSetUp();
+    step = new double[model.size()];
+    image = new double[search.isInexact() ? step.length : 0];
+    age = search.options().initialSetUp() ? iterationsPerSetUp : 1;
+  }
+
+  /** Finds the step from a point, and returns null, or else why there is none. */
+  RootFinder.@Nullable Outcome find(Iterate at) {
+    point.lend(at.u, at.f, model.stateScaling().weights());
+    current = !solver.system.needsSetUp();
+    if (!current && age >= iterationsPerSetUp) {
+      model.counters().add(Counter.LINEAR_SETUPS);
+      current = true;
+      age = 0;
+      singular = !solver.system.setUp(point, true);
+    }
+    if (singular) {
+      expire();
+      return RootFinder.Outcome.SET_UP_FAILED;
+    }
+    age++;
+    if (solve(at)) {
+      return null;
+    }
+    return renew() ? find(at) : RootFinder.Outcome.SOLVE_FAILED;
+  }
+
+  private boolean solve(Iterate at) {
+    double floor = search.options().linearToleranceFloor() ? 0.01 * search.best().target() : 0;
+    Kernels.scale(-1, at.f, step);
+    if (!solver.solve(point, step, Math.max(floor, (forcing.eta() + Math.ulp(1.0)) * at.norm))) {
+      return false;
+    }
+    if (search.plan() instanceof LinearPlan.Krylov krylov) {
+      model.counters().add(Counter.JACOBIAN_PRODUCTS);
+      if (!krylov.product().multiply(point, step, image)) {
+        return false;
+      }
+      slope = model.residualScaling().dot(at.f, image, at.norm);
+      curvature = model.residualScaling().dot(image, image, at.norm);
+    }
+    return slope < 0;
+  }
+
+  /** Returns the derivative of ‖F(u + λ δ)‖ / ‖F(u)‖ at λ = 0. */
+  double slope() {
+    return slope;
+  }
+
+  /** Takes note that a multiple of the step changed ‖F‖ by this factor. */
+  void taken(double multiple, double achieved) {
+    forcing.update(
+        achieved, Math.sqrt(Math.max(0, 1 + multiple * (2 * slope + multiple * curvature))));
+  }
+
+  /** Has the next step made with a new set-up. */
+  void expire() {
+    age = iterationsPerSetUp;
+  }
+
+  /**
+   * Expires the set-up, and returns whether it was from an earlier point, so that this may help.
+   */
+  boolean renew() {
+    expire();
+    return !current;
+  }
+
+  long bytes() {
+    return solver.system.bytes() + 8L * (step.length + image.length);
+  }
+}

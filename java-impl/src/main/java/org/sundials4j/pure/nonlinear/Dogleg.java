@@ -1,0 +1,134 @@
+package org.sundials4j.pure.nonlinear;
+
+import java.util.Arrays;
+import org.sundials4j.Counter;
+import org.sundials4j.model.JacobianSource;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.MatrixLayout;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.model.Scaling;
+import org.sundials4j.model.Transposition;
+import org.sundials4j.pure.kernel.Kernels;
+
+/**
+ * Powell's dogleg (1970). The path runs down the gradient of ‖F‖ to the minimum of the linear model
+ * along it, the Cauchy point, and on to the Newton point. The step ends where it leaves the region
+ * in which that model has proved trustworthy.
+ */
+final class Dogleg extends StepRule {
+  private static final double FIRST_RADIUS = 100;
+
+  // Ratios of the fall in ‖F‖² to the fall that the model predicted.
+  private static final double ACCEPTABLE = 1e-4;
+  private static final double POOR = 0.1;
+  private static final double GOOD = 0.5;
+
+  private final JacobianSource jacobian;
+  private final Scaling unknowns;
+  private final Scaling residuals;
+  private final double[] cauchy;
+  private final double[] step;
+  private final double[] image;
+  private double radius = Double.NaN;
+
+  Dogleg(RootSearch search) {
+    super(search);
+    jacobian = ((LinearPlan.Factored) search.plan()).jacobian();
+    unknowns = model.stateScaling();
+    residuals = model.residualScaling();
+    cauchy = new double[model.size()];
+    step = new double[model.size()];
+    image = new double[model.size()];
+  }
+
+  @Override
+  double advance(Iterate from, Direction newton, Iterate to) {
+    findCauchyPoint(from);
+    return follow(from, unknowns.norm(newton.step) < 1e150 ? newton.step : cauchy, to);
+  }
+
+  @Override
+  double advanceWithoutStep(Iterate from, Iterate to) {
+    findCauchyPoint(from);
+    return follow(from, cauchy, to);
+  }
+
+  private double follow(Iterate from, double[] end, Iterate to) {
+    if (Double.isNaN(radius)) {
+      radius = FIRST_RADIUS * Math.max(1, unknowns.norm(from.u));
+    }
+    while (true) {
+      cutPath(end);
+      Kernels.scale(allowed(1, from.u, step), step, step);
+      multiply(step);
+      double predicted =
+          -2 * residuals.dot(from.f, image, from.norm) - residuals.dot(image, image, from.norm);
+      to.moveTo(from, 1, step);
+      double left = to.norm / from.norm;
+      double ratio = predicted > 0 ? (1 - left * left) / predicted : 0;
+      double length = unknowns.norm(step);
+      if (!(ratio >= POOR)) {
+        radius = Math.min(radius, length) / 2;
+      } else if (ratio >= GOOD) {
+        radius = Math.max(radius, 2 * length);
+      }
+      if (ratio >= ACCEPTABLE) {
+        return 1;
+      }
+      if (!(unknowns.relativeLength(step, from.u) > stepTolerance) || Double.isNaN(to.norm)) {
+        radius = Double.NaN; // A newer Jacobian starts afresh.
+        return 0;
+      }
+      model.counters().add(Counter.BACKTRACKS);
+    }
+  }
+
+  /** With g = Jᵀ D_F² F, the scaled direction of steepest descent is −D_u⁻² g. */
+  private void findCauchyPoint(Iterate from) {
+    double[] rowWeights = residuals.weights();
+    double[] columnWeights = unknowns.weights();
+    for (int i = 0; i < image.length; i++) {
+      image[i] = (from.f[i] * rowWeights[i] / from.norm) * rowWeights[i];
+    }
+    Transposition.multiply(jacobian.layout(), jacobian.values(), image, cauchy);
+    for (int i = 0; i < cauchy.length; i++) {
+      cauchy[i] /= columnWeights[i] * columnWeights[i];
+    }
+    double steepness = unknowns.norm(cauchy);
+    if (steepness > 0) {
+      Kernels.scale(-1 / steepness, cauchy, cauchy);
+      multiply(cauchy);
+      double response = residuals.norm(image);
+      Kernels.scale((from.norm / response) * (steepness / response), cauchy, cauchy);
+    }
+  }
+
+  /** Sets the step to the last point of the path that lies within the radius. */
+  private void cutPath(double[] end) {
+    double corner = unknowns.norm(cauchy) / radius;
+    if (unknowns.norm(end) <= radius) {
+      System.arraycopy(end, 0, step, 0, step.length);
+    } else if (corner >= 1) {
+      Kernels.scale(1 / corner, cauchy, step);
+    } else {
+      // ‖cauchy + τ leg‖ = radius, for a leg of that length.
+      Kernels.sum(1, end, -1, cauchy, step);
+      Kernels.scale(radius / unknowns.norm(step), step, step);
+      double along = unknowns.dot(cauchy, step, radius);
+      double room = 1 - corner * corner;
+      Kernels.sum(1, cauchy, room / (along + Math.sqrt(along * along + room)), step, step);
+    }
+  }
+
+  /** image = J v. */
+  private void multiply(double[] v) {
+    MatrixLayout layout = jacobian.layout();
+    double[] values = jacobian.values();
+    Arrays.fill(image, 0);
+    for (int j = 0; j < v.length; j++) {
+      for (int k = layout.start(j), end = layout.end(j); k < end; k++) {
+        image[layout.row(j, k)] += values[k] * v[j];
+      }
+    }
+  }
+}

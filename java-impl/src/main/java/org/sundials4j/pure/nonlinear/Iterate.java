@@ -1,0 +1,34 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.pure.kernel.Kernels;
+
+/** A point, with F and ‖D_F F‖₂ there. */
+final class Iterate {
+  final double[] u;
+  final double[] f;
+
+  /** Infinite if the point was refused, and NaN if it is not finite. */
+  double norm;
+
+  private final BestPoint best;
+
+  Iterate(RootSearch search) {
+    best = search.best();
+    u = new double[search.model().size()];
+    f = new double[u.length];
+  }
+
+  void moveToGuess() {
+    System.arraycopy(best.state(), 0, u, 0, u.length);
+    System.arraycopy(best.residual(), 0, f, 0, f.length);
+    norm = best.norm();
+  }
+
+  /** Moves by a multiple of a step from another point, and evaluates F. */
+  void moveTo(Iterate from, double multiple, double[] step) {
+    Kernels.sum(1, from.u, multiple, step, u);
+    norm = best.attempt(u, f);
+  }
+}

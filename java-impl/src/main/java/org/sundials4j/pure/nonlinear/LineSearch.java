@@ -1,0 +1,107 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.sundials4j.Counter;
+import org.sundials4j.model.RootSearch;
+
+/**
+ * Finds a λ with β λ φ'(0) ≤ φ(λ) − φ(0) ≤ α λ φ'(0), where φ is ‖F‖² along the step (Dennis and
+ * Schnabel, 1996, section 6.3). The α condition makes φ fall enough; the β condition keeps the step
+ * from being needlessly short. φ is scaled to be 1 at the start.
+ */
+final class LineSearch extends StepRule {
+  private static final double ALPHA = 1e-4;
+  private static final double BETA = 0.9;
+
+  /** A larger φ, as of a refused point, says no more and would overflow the interpolation. */
+  private static final double LARGEST_MERIT = 1e60;
+
+  private double slope;
+
+  LineSearch(RootSearch search) {
+    super(search);
+  }
+
+  @Override
+  double advance(Iterate from, Direction newton, Iterate to) {
+    double[] step = newton.step;
+    slope = 2 * newton.slope();
+    double shortest = stepTolerance / model.stateScaling().relativeLength(step, from.u);
+    double lambda = allowed(1, from.u, step);
+    to.moveTo(from, lambda, step);
+    double merit = merit(from, to);
+    double tooLong = Double.POSITIVE_INFINITY;
+    double meritTooLong = 0;
+    while (!fallsEnough(lambda, merit)) {
+      if (!(lambda >= shortest) || Double.isNaN(to.norm)) {
+        return 0;
+      }
+      double proposed = interpolate(lambda, merit, tooLong, meritTooLong);
+      tooLong = lambda;
+      meritTooLong = merit;
+      lambda = proposed > 0.1 * lambda ? Math.min(proposed, 0.5 * lambda) : 0.1 * lambda;
+      merit = retry(from, lambda, step, to);
+    }
+    boolean limited = lambda < 1 && Double.isInfinite(tooLong);
+    return limited || isLongEnough(lambda, merit)
+        ? lambda
+        : lengthen(from, step, lambda, tooLong, shortest, to);
+  }
+
+  /** Doubles a step that is too short until one is too long, and then bisects. */
+  private double lengthen(
+      Iterate from, double[] step, double tooShort, double tooLong, double shortest, Iterate to) {
+    double low = tooShort;
+    double high = tooLong;
+    while (true) {
+      double lambda = Double.isInfinite(high) ? allowed(2 * low, from.u, step) : (low + high) / 2;
+      if (!(lambda - low > Math.max(shortest, 1e-3 * low))) {
+        model.counters().add(Counter.BETA_CONDITION_FAILURES);
+        to.moveTo(from, low, step);
+        return Double.isFinite(to.norm) ? low : 0;
+      }
+      double merit = retry(from, lambda, step, to);
+      if (!fallsEnough(lambda, merit)) {
+        high = lambda;
+      } else if (isLongEnough(lambda, merit)) {
+        return lambda;
+      } else {
+        low = lambda;
+      }
+    }
+  }
+
+  /** Minimizes φ ≈ 1 + slope λ + b λ² + a λ³ through the last two trials, or a = 0 through one. */
+  private double interpolate(double lambda, double merit, double earlier, double earlierMerit) {
+    double excess = excess(lambda, merit);
+    double a =
+        Double.isInfinite(earlier)
+            ? 0
+            : (excess - excess(earlier, earlierMerit)) / (lambda - earlier);
+    double b = excess - a * lambda;
+    double root = Math.sqrt(Math.max(0, b * b - 3 * a * slope));
+    return b > 0 ? -slope / (b + root) : (root - b) / (3 * a);
+  }
+
+  private double excess(double lambda, double merit) {
+    return (merit - 1 - slope * lambda) / (lambda * lambda);
+  }
+
+  private boolean fallsEnough(double lambda, double merit) {
+    return merit <= 1 + ALPHA * slope * lambda;
+  }
+
+  private boolean isLongEnough(double lambda, double merit) {
+    return merit >= 1 + BETA * slope * lambda;
+  }
+
+  private double retry(Iterate from, double lambda, double[] step, Iterate to) {
+    model.counters().add(Counter.BACKTRACKS);
+    to.moveTo(from, lambda, step);
+    return merit(from, to);
+  }
+
+  private static double merit(Iterate from, Iterate to) {
+    double ratio = to.norm / from.norm;
+    return Math.min(ratio * ratio, LARGEST_MERIT);
+  }
+}

@@ -1,0 +1,97 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Counter;
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.pure.kernel.Kernels;
+import org.sundials4j.spi.RootFinder;
+
+/** Newton's method, exact, modified or inexact (Hindmarsh et al., 2005, section 2.2). */
+public final class NewtonIteration implements RootFinder {
+  /** An old Jacobian is kept while each step leaves at most this much of ‖F‖. */
+  private static final double SLOWEST_RATE = 0.5;
+
+  /** An old preconditioner is kept while no step changes u by more than this, relatively. */
+  private static final double LARGEST_CHANGE = 1.5;
+
+  private final RootSearch search;
+  private final NonlinearModel model;
+  private final Direction direction;
+  private final StepRule rule;
+  private final double[] change;
+  private Iterate current;
+  private Iterate next;
+
+  public NewtonIteration(RootSearch search) {
+    this.search = search;
+    model = search.model();
+    direction = new Direction(search);
+    rule =
+        switch (search.options().strategy().kind()) {
+          case FULL_STEPS -> new FullStep(search);
+          case TRUST_REGION -> new Dogleg(search);
+          default -> new LineSearch(search);
+        };
+    change = new double[model.size()];
+    current = new Iterate(search);
+    next = new Iterate(search);
+  }
+
+  @Override
+  public Outcome iterate() {
+    current.moveToGuess();
+    for (int iteration = 0; iteration < search.options().maxIterations(); iteration++) {
+      model.counters().add(Counter.NONLINEAR_ITERATIONS);
+      Outcome failure = step();
+      if (search.best().isOnTarget()) {
+        return Outcome.ON_TARGET;
+      }
+      if (failure != null) {
+        return failure;
+      }
+      Kernels.sum(1, next.u, -1, current.u, change);
+      double length = model.stateScaling().relativeLength(change, next.u);
+      if (length <= rule.stepTolerance && !direction.renew()) {
+        return Outcome.STALLED;
+      }
+      if (search.isInexact() ? length > LARGEST_CHANGE : next.norm > SLOWEST_RATE * current.norm) {
+        direction.expire();
+      }
+      Iterate spare = current;
+      current = next;
+      next = spare;
+    }
+    return Outcome.ITERATION_LIMIT;
+  }
+
+  /** Finds the next iterate, and returns null, or else why there is none. */
+  private @Nullable Outcome step() {
+    do {
+      Outcome failure = direction.find(current);
+      if (failure != null) {
+        boolean singular = failure == Outcome.SET_UP_FAILED && !search.best().linearSolverRefused();
+        return singular && rule.advanceWithoutStep(current, next) > 0 ? null : failure;
+      }
+      double multiple = rule.advance(current, direction, next);
+      if (multiple > 0) {
+        direction.taken(multiple, next.norm / current.norm);
+        return null;
+      }
+    } while (direction.renew());
+    if (Double.isNaN(next.norm)) {
+      return Outcome.OVERFLOW;
+    }
+    return rule instanceof FullStep && Double.isInfinite(next.norm)
+        ? Outcome.REFUSED
+        : Outcome.STALLED;
+  }
+
+  @Override
+  public long workspaceBytes() {
+    return direction.bytes() + 8L * 5 * change.length;
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,55 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.sundials4j.Counter;
+import org.sundials4j.model.RootSearch;
+import org.sundials4j.spi.RootFinder;
+
+/** The iteration u ← u − L⁻¹ F(u). With no linear solver L = I: the fixed-point iteration. */
+public final class PicardIteration implements RootFinder {
+  private final RootSearch search;
+  private final Direction direction;
+  private final Anderson anderson;
+  private final Iterate current;
+
+  public PicardIteration(RootSearch search) {
+    this.search = search;
+    direction = new Direction(search);
+    anderson =
+        new Anderson(
+            search.andersonDepth(),
+            search.options().strategy().damping(),
+            search.model().stateScaling());
+    current = new Iterate(search);
+  }
+
+  @Override
+  public Outcome iterate() {
+    current.moveToGuess();
+    for (int iteration = 0; iteration < search.options().maxIterations(); iteration++) {
+      search.model().counters().add(Counter.NONLINEAR_ITERATIONS);
+      Outcome failure = direction.find(current);
+      if (failure != null) {
+        return failure;
+      }
+      double before = current.norm;
+      anderson.accelerate(direction.step);
+      current.moveTo(current, 1, direction.step);
+      if (!Double.isFinite(current.norm)) {
+        return Double.isNaN(current.norm) ? Outcome.OVERFLOW : Outcome.REFUSED;
+      }
+      if (search.best().isOnTarget()) {
+        return Outcome.ON_TARGET;
+      }
+      direction.taken(1, current.norm / before);
+    }
+    return Outcome.ITERATION_LIMIT;
+  }
+
+  @Override
+  public long workspaceBytes() {
+    return direction.bytes() + anderson.bytes() + 16L * current.u.length;
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,47 @@
+package org.sundials4j.pure.nonlinear;
+
+import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootSearch;
+
+/** Decides how far to go, given the Newton step. */
+abstract sealed class StepRule permits FullStep, LineSearch, Dogleg {
+  /** A step that would cross a bound goes this fraction of the way to it. */
+  private static final double TO_BOUND = 0.9;
+
+  final NonlinearModel model;
+  final double stepTolerance;
+  final double maxStep;
+
+  StepRule(RootSearch search) {
+    model = search.model();
+    stepTolerance = search.stepTolerance();
+    maxStep = search.maxStep();
+  }
+
+  /**
+   * Moves {@code to} to the next iterate.
+   *
+   * @return the multiple of the Newton step that was taken, or 0 if no point was acceptable
+   */
+  abstract double advance(Iterate from, Direction newton, Iterate to);
+
+  /** Does the same where the Jacobian is singular, so that there is no Newton step. */
+  double advanceWithoutStep(Iterate from, Iterate to) {
+    return 0;
+  }
+
+  /** Returns the multiple of a step, at most {@code wanted}, that the limits allow. */
+  final double allowed(double wanted, double[] u, double[] step) {
+    double multiple = Math.min(wanted, maxStep / model.stateScaling().norm(step));
+    if (!model.isConstrained()) {
+      return multiple;
+    }
+    double least = multiple;
+    for (int i = 0; i < u.length; i++) {
+      if (!model.bounds().get(i).allows(u[i] + multiple * step[i])) {
+        least = Math.min(least, TO_BOUND * Math.abs(u[i] / step[i]));
+      }
+    }
+    return -model.space().max(-least);
+  }
+}

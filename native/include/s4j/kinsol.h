@@ -1,0 +1,45 @@
+// The trampolines through which KINSOL calls Java, and a linear solver for use at a root.
+#ifndef S4J_KINSOL_H
+#define S4J_KINSOL_H
+
+#include <kinsol/kinsol.h>
+#include <s4j/bridge.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct s4j_kinsol s4j_kinsol;
+
+// Creates KINSOL's memory, initialised with the trampoline for F. The vectors stay the caller's.
+s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, long iterations,
+                           int anderson_depth);
+void s4j_kinsol_free(s4j_kinsol *solver);
+void *s4j_kinsol_memory(s4j_kinsol *solver);
+
+// These attach further trampolines, and return a flag of KINSOL.
+int s4j_kinsol_use_direct_solver(s4j_kinsol *solver);
+int s4j_kinsol_use_preconditioner(s4j_kinsol *solver);
+int s4j_kinsol_use_product(s4j_kinsol *solver);
+
+// Picard's iteration asks for a set-up at every iterate. This has only one in `period` done.
+void s4j_kinsol_thin_set_ups(s4j_kinsol *solver, int period);
+
+// Iterates from u, and returns the flag of KINSol.
+int s4j_kinsol_solve(s4j_kinsol *solver, int strategy, N_Vector f_scale);
+
+// The Jacobian at a fixed point, with a Krylov solver, or for NULL the solver role.
+typedef struct s4j_root_system s4j_root_system;
+
+s4j_root_system *s4j_root_system_new(s4j_bridge *bridge, SUNLinearSolver krylov, N_Vector u,
+                                     N_Vector f, N_Vector u_scale, N_Vector row_scale);
+void s4j_root_system_free(s4j_root_system *system);
+
+// These return S4J_GOOD, S4J_REFUSED or S4J_FATAL.
+int s4j_root_system_set_up(s4j_root_system *system, int refresh);
+int s4j_root_system_solve(s4j_root_system *system, N_Vector b, N_Vector x, double tolerance);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
