@@ -17,6 +17,7 @@
   <modules>
     <module>api</module>
     <module>java-impl</module>
+    <module>autodiff</module>
     <module>native</module>
     <module>bindings</module>
     <module>conformance-tests</module>
@@ -46,6 +47,11 @@
       <dependency>
         <groupId>org.sundials4j</groupId>
         <artifactId>sundials4j-java-impl</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.sundials4j</groupId>
+        <artifactId>sundials4j-autodiff</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>org.sundials4j</groupId>
+      <artifactId>sundials4j-autodiff</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.sundials4j</groupId>
       <artifactId>sundials4j-bindings</artifactId>
     </dependency>
     <dependency>

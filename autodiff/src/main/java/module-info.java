@@ -1,0 +1,12 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Exact derivatives of a plain Java function, from its bytecode. */
+@NullMarked
+module org.sundials4j.autodiff {
+  requires transitive org.sundials4j;
+  requires org.objectweb.asm;
+  requires org.objectweb.asm.tree;
+  requires static org.jspecify;
+
+  exports org.sundials4j.autodiff;
+}

@@ -1,0 +1,40 @@
+package org.sundials4j.autodiff;
+
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.NonlinearProblem;
+import org.sundials4j.OdeProblem;
+
+/**
+ * Gives a problem the exact derivatives of the plain Java functions that it was built from.
+ *
+ * <pre>{@code
+ * OdeProblem exact = AutoDiff.derive(problem);
+ * }</pre>
+ *
+ * <p>The result is immutable, thread-safe and serializable, like the problem. Derivatives that the
+ * problem already had are replaced. A dense structure becomes a band or sparse one where that holds
+ * on every branch. A captured value that changes later is followed.
+ *
+ * <p>Each method throws {@link IllegalArgumentException}, naming the method and source line, for a
+ * function that it cannot differentiate.
+ */
+public final class AutoDiff {
+  private AutoDiff() {}
+
+  /** Returns the problem with the derivatives of its function, quadratures and initial state. */
+  public static OdeProblem derive(OdeProblem problem) {
+    return OdeDerivation.derive(present("problem", problem));
+  }
+
+  /** Returns the problem with the derivatives of its function. */
+  public static NonlinearProblem derive(NonlinearProblem problem) {
+    return NonlinearDerivation.derive(present("problem", problem));
+  }
+
+  private static <T> T present(String name, @Nullable T value) {
+    if (value == null) {
+      throw new IllegalArgumentException(name + " must not be null");
+    }
+    return value;
+  }
+}

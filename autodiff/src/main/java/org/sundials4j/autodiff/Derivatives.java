@@ -1,0 +1,110 @@
+package org.sundials4j.autodiff;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Structure;
+import org.sundials4j.autodiff.graph.Dimensions;
+import org.sundials4j.autodiff.trace.Locations;
+import org.sundials4j.autodiff.trace.VectorFunction;
+
+/**
+ * The derivatives of one function, for any number of threads. It is traced again when a value that
+ * it captured has changed, when a loop runs longer than before, and after deserialization.
+ */
+final class Derivatives implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  private final Definition definition;
+  private transient @Nullable Compiled latest;
+
+  @SuppressWarnings("ThreadLocalUsage") // Each function has its own workspaces.
+  private final transient ThreadLocal<Evaluator> evaluators = new ThreadLocal<>();
+
+  private Derivatives(Definition definition) {
+    this.definition = definition;
+  }
+
+  private static Derivatives of(Definition definition, Sample point, Locations foreign) {
+    Derivatives derivatives = new Derivatives(definition);
+    derivatives.latest = Compiled.of(definition, point, Compiled.FIRST_TURN_LIMIT, foreign);
+    return derivatives;
+  }
+
+  static Derivatives of(VectorFunction function, Sample point, int outputs) {
+    return of(new Definition(function, point.dimensions(outputs), 0), point, new Locations());
+  }
+
+  /** Differentiates as many equations as unknowns. All inputs but the last are unknowns. */
+  static Derivatives ofSystem(VectorFunction function, Sample point) {
+    Dimensions dimensions = point.dimensions(point.inputs[0].length);
+    return of(
+        new Definition(function, dimensions, point.inputs.length - 1), point, new Locations());
+  }
+
+  /** Differentiates another function, which must not read what this one leaves behind. */
+  synchronized Derivatives beside(VectorFunction other, Sample point, int outputs) {
+    return of(
+        new Definition(other, point.dimensions(outputs), 0), point, requireNonNull(latest).written);
+  }
+
+  /** Returns the structure that a problem should have in place of the one it declares. */
+  synchronized Structure structure(Structure declared) {
+    Compiled compiled = requireNonNull(latest);
+    return compiled
+        .jacobian
+        .pattern()
+        .filter(unused -> compiled.complete)
+        .map(pattern -> Structures.choose(declared, pattern))
+        .orElse(declared);
+  }
+
+  Evaluator at(double t, double[] x) {
+    return at(t, x, x, x);
+  }
+
+  Evaluator at(double t, double[] x, double[] p) {
+    return at(t, x, p, p);
+  }
+
+  /** Returns this thread's evaluator at a point. Arrays beyond the function's own are ignored. */
+  Evaluator at(double t, double[] first, double[] second, double[] third) {
+    Evaluator evaluator = evaluators.get();
+    if (evaluator != null
+        && evaluator.compiled.assumptions.hold()
+        && evaluator.moveTo(t, first, second, third)) {
+      return evaluator;
+    }
+    int arrays = definition.dimensions().inputs().size();
+    return renew(new Sample(t, Arrays.copyOf(new double[][] {first, second, third}, arrays)));
+  }
+
+  private synchronized Evaluator renew(Sample point) {
+    int outputs = definition.dimensions().outputs();
+    Compiled compiled = latest;
+    int turnLimit = compiled == null ? Compiled.FIRST_TURN_LIMIT : compiled.turnLimit;
+    if (compiled != null && compiled.assumptions.hold()) {
+      Evaluator evaluator = new Evaluator(compiled);
+      if (evaluator.moveTo(point)) {
+        evaluators.set(evaluator);
+        return evaluator;
+      }
+      turnLimit *= 2;
+    }
+    // Where the function throws, so do its derivatives.
+    point.evaluate(definition.function(), outputs);
+    latest = Compiled.of(definition, point, turnLimit, new Locations());
+    Evaluator evaluator = new Evaluator(latest);
+    if (!evaluator.moveTo(point)) {
+      throw new IllegalStateException("the function throws on some calls and not on others alike");
+    }
+    evaluators.set(evaluator);
+    return evaluator;
+  }
+
+  private Object readResolve() {
+    return new Derivatives(definition);
+  }
+}

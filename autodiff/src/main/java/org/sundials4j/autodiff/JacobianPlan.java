@@ -1,0 +1,144 @@
+package org.sundials4j.autodiff;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.sundials4j.JacobianMatrix;
+import org.sundials4j.autodiff.compile.Program;
+import org.sundials4j.autodiff.graph.Dimensions;
+import org.sundials4j.autodiff.graph.Primitives;
+
+/**
+ * Fills a Jacobian in few sweeps: columns that share no row go forward together (Curtis, Powell and
+ * Reid, J. Inst. Math. Appl. 13, 1974), and a few long rows, which would prevent that, in reverse.
+ */
+final class JacobianPlan {
+  private static final int LONG_ROW = 64;
+
+  private final int size;
+  private final int arrays;
+  private final boolean implicit;
+  private final Optional<int[][]> pattern;
+  private final int[] longRows;
+
+  /** The columns of each forward sweep. */
+  private final int[][] groups;
+
+  /** The rows that each column has, apart from the long ones. */
+  private final int[][] rows;
+
+  JacobianPlan(Dimensions dimensions, int unknownArrays, Optional<int[][]> pattern) {
+    this.pattern = pattern;
+    size = unknownArrays == 0 ? 0 : dimensions.outputs();
+    arrays = dimensions.inputs().size();
+    implicit = unknownArrays > 1;
+    rows = new int[size][];
+    if (pattern.isPresent()) {
+      longRows = longRows(pattern.get());
+      transpose(pattern.get());
+      groups = colour();
+    } else {
+      longRows = new int[0];
+      Arrays.fill(rows, IntStream.range(0, size).toArray());
+      groups =
+          IntStream.range(0, size).mapToObj(column -> new int[] {column}).toArray(int[][]::new);
+    }
+  }
+
+  /** Returns the columns of each row, unless the matrix is as good as dense. */
+  Optional<int[][]> pattern() {
+    return pattern;
+  }
+
+  private static int[] longRows(int[][] pattern) {
+    int[] found =
+        IntStream.range(0, pattern.length).filter(row -> pattern[row].length > LONG_ROW).toArray();
+    int longest = Stream.of(pattern).mapToInt(row -> row.length).max().orElse(0);
+    return 4 * found.length < longest ? found : new int[0];
+  }
+
+  private void transpose(int[][] pattern) {
+    int[] shortRows =
+        IntStream.range(0, size).filter(row -> Arrays.binarySearch(longRows, row) < 0).toArray();
+    int[] counts = new int[size];
+    IntStream.of(shortRows)
+        .flatMap(row -> IntStream.of(pattern[row]))
+        .forEach(column -> counts[column]++);
+    Arrays.setAll(rows, column -> new int[counts[column]]);
+    for (int row : shortRows) {
+      for (int column : pattern[row]) {
+        rows[column][--counts[column]] = row;
+      }
+    }
+  }
+
+  /** Puts each column into the first group that has none of its rows. */
+  private int[][] colour() {
+    List<BitSet> covered = new ArrayList<>();
+    List<IntStream.Builder> members = new ArrayList<>();
+    for (int column = 0; column < size; column++) {
+      int group = 0;
+      while (group < covered.size() && meets(covered.get(group), rows[column])) {
+        group++;
+      }
+      if (group == covered.size()) {
+        covered.add(new BitSet());
+        members.add(IntStream.builder());
+      }
+      IntStream.of(rows[column]).forEach(covered.get(group)::set);
+      members.get(group).add(column);
+    }
+    return members.stream().map(group -> group.build().toArray()).toArray(int[][]::new);
+  }
+
+  private static boolean meets(BitSet covered, int[] rows) {
+    for (int row : rows) {
+      if (covered.get(row)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void fill(Program.Workspace workspace, double alpha, JacobianMatrix matrix) {
+    for (int array = 0; array < arrays; array++) {
+      workspace.clearDirection(array);
+    }
+    for (int[] group : groups) {
+      seed(workspace, group, 1, alpha);
+      workspace.forward();
+      seed(workspace, group, 0, 0);
+      for (int column : group) {
+        for (int row : rows[column]) {
+          set(matrix, row, column, workspace.change(row));
+        }
+      }
+    }
+    for (int row : longRows) {
+      workspace.reverse(row);
+      for (int column : pattern.orElseThrow()[row]) {
+        double byRate = implicit ? Primitives.scale(alpha, workspace.gradient(1, column)) : 0;
+        set(matrix, row, column, workspace.gradient(0, column) + byRate);
+      }
+    }
+  }
+
+  private void seed(Program.Workspace workspace, int[] columns, double change, double ofRate) {
+    for (int column : columns) {
+      workspace.setDirection(0, column, change);
+      if (implicit) {
+        workspace.setDirection(1, column, ofRate);
+      }
+    }
+  }
+
+  private static void set(JacobianMatrix matrix, int row, int column, double value) {
+    if (value != 0) {
+      matrix.set(row, column, value);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package org.sundials4j.autodiff.compile;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.RETURN;
+import static org.objectweb.asm.Opcodes.V17;
+
+import java.lang.invoke.MethodHandles;
+import java.util.List;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodVisitor;
+import org.objectweb.asm.Type;
+
+/** Generates and loads the class of a {@link Kernel}. It is unloaded when no longer used. */
+final class KernelClass {
+  /** HotSpot does not compile a method with more bytes of code than this. */
+  private static final int JIT_LIMIT = 8000;
+
+  private KernelClass() {}
+
+  static Kernel of(Shape shape, List<Place> places, boolean singular) {
+    String kernel = Type.getInternalName(Kernel.class);
+    String object = Type.getInternalName(Object.class);
+    ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
+    writer.visit(V17, ACC_FINAL, kernel + "Loops", null, object, new String[] {kernel});
+    MethodVisitor constructor = writer.visitMethod(0, "<init>", "()V", null, null);
+    constructor.visitVarInsn(ALOAD, 0);
+    constructor.visitMethodInsn(INVOKESPECIAL, object, "<init>", "()V", false);
+    constructor.visitInsn(RETURN);
+    constructor.visitMaxs(0, 0);
+    write(writer, "values", Body.values(shape, places), false);
+    write(writer, "forward", Body.forward(shape, places, singular), false);
+    write(writer, "reverse", Body.reverse(shape, places, singular), true);
+    try {
+      Class<?> type =
+          MethodHandles.lookup().defineHiddenClass(writer.toByteArray(), true).lookupClass();
+      return type.asSubclass(Kernel.class).getDeclaredConstructor().newInstance();
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static void write(ClassWriter writer, String name, Body body, boolean backward) {
+    MethodVisitor code = writer.visitMethod(ACC_PUBLIC, name, "([D[D[III)V", null, null);
+    int length = new LoopWriter(code, body).write(backward);
+    if (length > JIT_LIMIT) {
+      throw new IllegalStateException("generated a method of " + length + " bytes");
+    }
+  }
+}

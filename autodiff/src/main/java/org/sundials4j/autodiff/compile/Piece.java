@@ -1,0 +1,74 @@
+package org.sundials4j.autodiff.compile;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.sundials4j.autodiff.graph.Node;
+
+/** Consecutive nodes of a graph as one repetition of a {@link Shape}, with a node at each port. */
+record Piece(Shape shape, List<Node> ports) {
+  /** Steps and ports together; with at most 90 bytes of code each, the JIT compiles the loop. */
+  private static final int LARGEST = 80;
+
+  /** With no more operations than this, straight code is faster than loops. */
+  private static final int UNROLLED = 100;
+
+  /** Divides operations, in order, where the function's loops turned and where they grow long. */
+  static List<List<Node>> divide(List<Node> operations) {
+    List<List<Node>> parts = new ArrayList<>();
+    Set<Node> mentioned = new HashSet<>();
+    int start = 0;
+    for (int k = 0; k < operations.size(); k++) {
+      Node node = operations.get(k);
+      boolean turned =
+          operations.size() > UNROLLED && node.segment() != operations.get(start).segment();
+      if (turned || mentioned.size() >= LARGEST) {
+        parts.add(operations.subList(start, k));
+        start = k;
+        mentioned.clear();
+      }
+      mentioned.add(node);
+      for (int j = 0; j < node.arity(); j++) {
+        mentioned.add(node.operand(j));
+      }
+    }
+    if (start < operations.size()) {
+      parts.add(operations.subList(start, operations.size()));
+    }
+    return parts;
+  }
+
+  static Piece of(List<Node> part, Predicate<Node> shared, Predicate<Node> output) {
+    Map<Node, Integer> sources = new HashMap<>();
+    List<Shape.Step> steps = new ArrayList<>();
+    List<Shape.Port> kinds = new ArrayList<>();
+    List<Node> ports = new ArrayList<>();
+    for (Node node : part) {
+      List<Integer> operands = new ArrayList<>(node.arity());
+      for (int k = 0; k < node.arity(); k++) {
+        Node operand = node.operand(k);
+        Integer source = sources.putIfAbsent(operand, ~ports.size());
+        operands.add(source == null ? ~ports.size() : source);
+        if (source == null) {
+          ports.add(operand);
+          kinds.add(
+              operand.isConstant()
+                  ? Shape.Port.CONSTANT
+                  : operand.isActive() ? Shape.Port.ACTIVE : Shape.Port.PASSIVE);
+        }
+      }
+      boolean stored = shared.test(node) || output.test(node);
+      sources.put(node, steps.size());
+      steps.add(new Shape.Step(node.op(), operands, stored ? ports.size() : -1));
+      if (stored) {
+        ports.add(node);
+        kinds.add(shared.test(node) ? Shape.Port.SHARED : Shape.Port.OUTPUT);
+      }
+    }
+    return new Piece(new Shape(steps, kinds), ports);
+  }
+}

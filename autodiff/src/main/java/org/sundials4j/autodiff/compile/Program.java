@@ -1,0 +1,157 @@
+package org.sundials4j.autodiff.compile;
+
+import java.util.Arrays;
+import org.sundials4j.autodiff.graph.Dimensions;
+
+/** A compiled function. It is immutable; each thread runs it in a {@link Workspace} of its own. */
+public final class Program {
+  /** A kernel with its table of addresses. */
+  static final class Loop {
+    private final Kernel kernel;
+    private final int[] addresses;
+    private final boolean feedsOthers;
+
+    Loop(Kernel kernel, int[] addresses, boolean feedsOthers) {
+      this.kernel = kernel;
+      this.addresses = addresses;
+      this.feedsOthers = feedsOthers;
+    }
+  }
+
+  /** Consecutive repetitions of one loop. */
+  record Run(Loop loop, int from, int to) {}
+
+  private final Run[] runs;
+  private final double[] memory;
+  private final int time;
+  private final int[] starts;
+  private final int outputs;
+  private final int fault;
+  private final int constants;
+  private final boolean mayFault;
+
+  Program(
+      Run[] runs,
+      double[] memory,
+      Dimensions dimensions,
+      int time,
+      int constants,
+      boolean mayFault) {
+    this.mayFault = mayFault;
+    this.runs = runs;
+    this.memory = memory;
+    this.time = time;
+    this.constants = constants;
+    starts = new int[dimensions.inputs().size() + 1];
+    Arrays.setAll(starts, array -> time + dimensions.start(array));
+    outputs = starts[starts.length - 1];
+    fault = outputs + dimensions.outputs();
+  }
+
+  /** The memory of a program. */
+  public final class Workspace {
+    private final double[] x = memory.clone();
+    private final double[] d = new double[constants];
+
+    /** Sets the point for all sweeps, and tells whether the program holds there. */
+    public boolean moveTo(double t, double[][] inputs) {
+      x[time] = t;
+      for (int array = 0; array < starts.length - 1; array++) {
+        System.arraycopy(inputs[array], 0, x, starts[array], length(array, inputs[array]));
+      }
+      if (mayFault) {
+        computeValues(false);
+      }
+      return x[fault] == 0;
+    }
+
+    /** Sets the change of an input array for {@link #forward} to a multiple of a vector. */
+    public void setDirection(int array, double factor, double[] direction) {
+      int start = starts[array];
+      System.arraycopy(direction, 0, d, start, length(array, direction));
+      for (int i = 0; factor != 1 && i < direction.length; i++) {
+        d[start + i] *= factor;
+      }
+    }
+
+    public void setDirection(int array, int index, double change) {
+      d[starts[array] + index] = change;
+    }
+
+    public void clearDirection(int array) {
+      Arrays.fill(d, starts[array], starts[array + 1], 0);
+    }
+
+    public double[] values() {
+      computeValues(true);
+      return Arrays.copyOfRange(x, outputs, fault);
+    }
+
+    private void computeValues(boolean all) {
+      for (Run run : runs) {
+        if (all || run.loop.feedsOthers) {
+          run.loop.kernel.values(x, d, run.loop.addresses, run.from, run.to);
+        }
+      }
+    }
+
+    /** Finds the change of the outputs along the direction. */
+    public void forward() {
+      for (Run run : runs) {
+        run.loop.kernel.forward(x, d, run.loop.addresses, run.from, run.to);
+      }
+    }
+
+    public double change(int output) {
+      return d[outputs + output];
+    }
+
+    public void copyChange(double[] result) {
+      System.arraycopy(d, outputs, result, 0, fault - outputs);
+    }
+
+    /** Finds the gradient of a weighted sum of the outputs. It overwrites the direction. */
+    public void reverse(double[] weights) {
+      System.arraycopy(weights, 0, d, outputs, fault - outputs);
+      pullBack();
+    }
+
+    /** Finds the gradient of one output. It overwrites the direction. */
+    public void reverse(int output) {
+      Arrays.fill(d, outputs, fault, 0);
+      d[outputs + output] = 1;
+      pullBack();
+    }
+
+    private void pullBack() {
+      Arrays.fill(d, time, outputs, 0);
+      Arrays.fill(d, fault, constants, 0);
+      computeValues(false);
+      for (int k = runs.length - 1; k >= 0; k--) {
+        Run run = runs[k];
+        run.loop.kernel.reverse(x, d, run.loop.addresses, run.from, run.to);
+      }
+    }
+
+    public double gradient(int array, int index) {
+      return d[starts[array] + index];
+    }
+
+    public void copyGradient(int array, double[] result) {
+      System.arraycopy(d, starts[array], result, 0, length(array, result));
+    }
+
+    private int length(int array, double[] given) {
+      int length = starts[array + 1] - starts[array];
+      if (given.length != length) {
+        throw new IllegalArgumentException(
+            "the derivative was made for an array of length "
+                + length
+                + ", not "
+                + given.length
+                + "; derive the problem again");
+      }
+      return length;
+    }
+  }
+}

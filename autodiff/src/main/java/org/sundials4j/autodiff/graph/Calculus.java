@@ -1,0 +1,140 @@
+package org.sundials4j.autodiff.graph;
+
+import java.util.Set;
+
+/** The derivatives of the elementary operations, and the chain rule, as further nodes. */
+public final class Calculus {
+  static final Set<String> STEPS = Set.of("floor", "ceil", "rint", "signum", "ulp");
+
+  private static final Set<String> FUNCTIONS =
+      Set.of(
+          ("sin cos tan asin acos atan atan2 sinh cosh tanh exp expm1 log log10 log1p sqrt cbrt pow"
+                  + " hypot abs min max fma copySign toRadians toDegrees IEEEremainder scalb nextUp"
+                  + " nextDown nextAfter round getExponent")
+              .split(" "));
+
+  private final Graph graph;
+  private final Op product;
+
+  /**
+   * Starts differentiating.
+   *
+   * @param singular whether a partial derivative may be infinite or NaN where it does not count
+   */
+  public Calculus(Graph graph, boolean singular) {
+    this.graph = graph;
+    product = singular ? Op.SCALE : Op.MULTIPLY;
+  }
+
+  /** Tells whether there is a rule for the function of doubles that has this name in Math. */
+  public static boolean knows(String name) {
+    return FUNCTIONS.contains(name) || STEPS.contains(name);
+  }
+
+  /** Tells whether a node's partial derivatives are finite wherever the function is. */
+  public static boolean isRegular(Node node) {
+    return switch (node.op().name()) {
+      case "add", "subtract", "multiply", "negate", "copy" -> true;
+      case "divide" -> node.operand(1).isConstant();
+      default -> !node.isActive();
+    };
+  }
+
+  /** Returns sum + factor ∂node/∂(its operand k). */
+  public Node accumulate(Node sum, Node factor, Node node, int k) {
+    Node partial = partial(node, k);
+    if (partial.is(-1)) {
+      return sum.is(0) ? negative(factor) : minus(sum, factor);
+    }
+    boolean harmless = partial.isConstant() && Double.isFinite(partial.value());
+    return plus(sum, graph.apply(harmless ? Op.MULTIPLY : product, partial, factor));
+  }
+
+  private Node partial(Node result, int k) {
+    Node a = result.operand(0);
+    Node b = result.operand(Math.min(1, result.arity() - 1));
+    Node one = graph.truth(true);
+    boolean first = k == 0;
+    return switch (result.op().name()) {
+      case "add", "copy", "nextUp", "nextDown" -> one;
+      case "nextAfter" -> graph.truth(first);
+      case "subtract" -> first ? one : number(-1);
+      case "negate" -> number(-1);
+      case "multiply" -> first ? b : a;
+      case "fma" -> k == 2 ? one : first ? b : a;
+      case "divide" -> first ? inverse(b) : negative(over(result, b));
+      case "remainder", "IEEEremainder" -> first ? one : math("rint", over(minus(result, a), b));
+      case "select" -> first ? number(0) : k == 1 ? a : graph.apply(Op.NOT, a);
+      case "min" -> first ? graph.apply(Op.AT_MOST, a, b) : graph.apply(Op.LESS, b, a);
+      case "max" -> first ? graph.apply(Op.AT_MOST, b, a) : graph.apply(Op.LESS, a, b);
+      case "abs" -> sign(a);
+      case "copySign" -> first ? times(sign(a), math("copySign", one, b)) : number(0);
+      case "scalb" -> first ? graph.apply(result.op(), one, b) : number(0);
+      case "toRadians", "toDegrees" -> graph.apply(result.op(), one);
+      case "sqrt" -> over(number(0.5), math("abs", result));
+      case "cbrt" -> over(number(1.0 / 3), square(result));
+      case "hypot" -> scale(first ? a : b, inverse(result));
+      case "pow" -> first ? scale(b, math("pow", a, minus(b, one))) : scale(result, math("log", a));
+      case "exp" -> result;
+      case "expm1" -> math("exp", a);
+      case "log" -> inverse(a);
+      case "log10" -> over(number(1 / Math.log(10)), a);
+      case "log1p" -> inverse(plus(one, a));
+      case "sin" -> math("cos", a);
+      case "cos" -> negative(math("sin", a));
+      case "tan" -> plus(one, square(result));
+      case "asin" -> inverse(math("sqrt", times(minus(one, a), plus(one, a))));
+      case "acos" -> negative(inverse(math("sqrt", times(minus(one, a), plus(one, a)))));
+      case "atan" -> inverse(plus(one, square(a)));
+      case "atan2" -> over(over(first ? b : negative(a), math("hypot", a, b)), math("hypot", a, b));
+      case "sinh" -> math("cosh", a);
+      case "cosh" -> math("sinh", a);
+      case "tanh" -> square(inverse(math("cosh", a))); // 1 − tanh² would cancel.
+      default -> throw new IllegalStateException("no rule for " + result.op());
+    };
+  }
+
+  private Node sign(Node a) {
+    return graph.apply(Op.SELECT, graph.apply(Op.LESS, a, number(0)), number(-1), number(1));
+  }
+
+  private Node number(double value) {
+    return graph.constant(value);
+  }
+
+  private Node math(String name, Node... operands) {
+    return graph.apply(Op.math(name, operands.length), operands);
+  }
+
+  private Node plus(Node a, Node b) {
+    return graph.apply(Op.ADD, a, b);
+  }
+
+  private Node minus(Node a, Node b) {
+    return graph.apply(Op.SUBTRACT, a, b);
+  }
+
+  private Node times(Node a, Node b) {
+    return graph.apply(Op.MULTIPLY, a, b);
+  }
+
+  private Node scale(Node a, Node b) {
+    return graph.apply(Op.SCALE, a, b);
+  }
+
+  private Node over(Node a, Node b) {
+    return graph.apply(Op.DIVIDE, a, b);
+  }
+
+  private Node negative(Node a) {
+    return graph.apply(Op.NEGATE, a);
+  }
+
+  private Node inverse(Node a) {
+    return over(number(1), a);
+  }
+
+  private Node square(Node a) {
+    return times(a, a);
+  }
+}

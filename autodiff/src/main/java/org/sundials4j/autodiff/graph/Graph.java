@@ -1,0 +1,107 @@
+package org.sundials4j.autodiff.graph;
+
+import java.nio.DoubleBuffer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Makes nodes, leaving out the operations whose result is plain. */
+public final class Graph {
+
+  private final Map<DoubleBuffer, Integer> tableStarts = new LinkedHashMap<>();
+  private int tableLength;
+  private int size;
+  private int segment;
+  private final Node zero = constant(0);
+  private final Node one = constant(1);
+
+  /** Returns how many nodes have been made. */
+  public int size() {
+    return size;
+  }
+
+  /** Begins a new {@link Node#segment()}. */
+  public void cut() {
+    segment++;
+  }
+
+  public Node constant(double value) {
+    return new Node(size++, value, -1, 0, null);
+  }
+
+  public Node truth(boolean value) {
+    return value ? one : zero;
+  }
+
+  public Node input(int index, int dependence) {
+    return new Node(size++, Double.NaN, index, dependence, null);
+  }
+
+  /** Returns a value that no result may depend on, for the given reason. */
+  public Node unknown(String defect) {
+    return new Node(size++, Double.NaN, -1, 0, defect);
+  }
+
+  /** Returns the entry of a table of constants at an index that varies. */
+  public Node lookUp(double[] table, Node index) {
+    int start = tableStarts.computeIfAbsent(DoubleBuffer.wrap(table), unused -> tableLength);
+    tableLength = Math.max(tableLength, start + table.length);
+    return verbatim(
+        Op.LOOK_UP, constant(start), apply(Op.CLAMP_INDEX, index, constant(table.length)));
+  }
+
+  /** Returns all tables, end to end. */
+  public double[] tables() {
+    DoubleBuffer all = DoubleBuffer.allocate(tableLength);
+    tableStarts.keySet().forEach(table -> all.put(table.array()));
+    return all.array();
+  }
+
+  public Node verbatim(Op op, Node... operands) {
+    return new Node(size++, segment, op, operands);
+  }
+
+  public Node apply(Op op, Node... operands) {
+    boolean constant = !op.equals(Op.LOOK_UP);
+    for (Node operand : operands) {
+      constant &= operand.isConstant();
+    }
+    if (constant) {
+      return constant(op.evaluate(operands));
+    }
+    Node plain = plainResult(op, operands[0], operands[Math.min(1, operands.length - 1)], operands);
+    return plain != null ? plain : verbatim(op, operands);
+  }
+
+  private @Nullable Node plainResult(Op op, Node a, Node b, Node[] operands) {
+    return switch (op.name()) {
+      case "add", "or" -> a.is(0) ? b : b.is(0) ? a : null;
+      case "subtract" -> b.is(0) ? a : null;
+      case "multiply", "scale", "and" ->
+          a.is(0) || b.is(0) ? zero : a.is(1) ? b : b.is(1) ? a : null;
+      case "pow" -> b.is(2) ? apply(Op.MULTIPLY, a, a) : b.is(1) ? a : b.is(0) ? one : null;
+      case "not" -> a.is(Op.NOT) ? a.operand(0) : null;
+      case "select" ->
+          a.isConstant()
+              ? operands[a.is(0) ? 2 : 1]
+              : a.is(Op.NOT) ? apply(op, a.operand(0), operands[2], b) : null;
+      default -> null;
+    };
+  }
+
+  /** Returns the nodes that the given ones are computed from, themselves included, in order. */
+  public List<Node> ancestry(List<Node> results) {
+    Node[] found = new Node[size];
+    results.forEach(result -> found[result.id()] = result);
+    for (int id = size - 1; id >= 0; id--) {
+      Node node = found[id];
+      for (int k = 0; node != null && k < node.arity(); k++) {
+        found[node.operand(k).id()] = node.operand(k);
+      }
+    }
+    return Stream.of(found).filter(Objects::nonNull).toList();
+  }
+}

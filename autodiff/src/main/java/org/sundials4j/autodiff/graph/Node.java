@@ -1,0 +1,110 @@
+package org.sundials4j.autodiff.graph;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
+/** A number that the function computes: a constant, an input, or an operation on earlier nodes. */
+public final class Node {
+  private static final Node[] NONE = {};
+
+  private final int id;
+  private final int segment;
+  private final @Nullable Op op;
+  private final Node[] operands;
+  private final double value;
+  private final int input;
+  private final int dependence;
+  private final @Nullable String defect;
+
+  /** A leaf: a constant if {@code input} is negative and there is no defect. */
+  Node(int id, double value, int input, int dependence, @Nullable String defect) {
+    this.id = id;
+    this.value = value;
+    this.input = input;
+    this.dependence = dependence;
+    this.defect = defect;
+    segment = -1;
+    op = null;
+    operands = NONE;
+  }
+
+  Node(int id, int segment, Op op, Node[] operands) {
+    this.id = id;
+    this.segment = segment;
+    this.op = op;
+    this.operands = operands;
+    value = Double.NaN;
+    input = -1;
+    int union = 0;
+    String inherited = null;
+    for (Node operand : operands) {
+      union |= operand.dependence;
+      inherited = inherited == null ? operand.defect : inherited;
+    }
+    dependence = op.isStep() ? 0 : union;
+    defect = inherited;
+  }
+
+  /** Returns the position in its graph, which is after that of every operand. */
+  public int id() {
+    return id;
+  }
+
+  /** Returns the number of the pass through a loop body, or between loops, that made this node. */
+  public int segment() {
+    return segment;
+  }
+
+  public boolean isLeaf() {
+    return op == null;
+  }
+
+  public Op op() {
+    return requireNonNull(op);
+  }
+
+  public boolean is(Op other) {
+    return other.equals(op);
+  }
+
+  public int arity() {
+    return operands.length;
+  }
+
+  public Node operand(int k) {
+    return operands[k];
+  }
+
+  public boolean isConstant() {
+    return op == null && input < 0 && defect == null;
+  }
+
+  public boolean is(double constant) {
+    return value == constant;
+  }
+
+  /** Returns the value of a constant. */
+  public double value() {
+    return value;
+  }
+
+  /** Returns which input this is, or −1. */
+  public int input() {
+    return input;
+  }
+
+  /** Returns a bit for each input array by which the derivative may be nonzero. */
+  public int dependence() {
+    return dependence;
+  }
+
+  public boolean isActive() {
+    return dependence != 0;
+  }
+
+  /** Returns why the value cannot be known from the inputs, if it cannot. */
+  public @Nullable String defect() {
+    return defect;
+  }
+}

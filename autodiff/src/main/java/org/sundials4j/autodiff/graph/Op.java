@@ -1,0 +1,76 @@
+package org.sundials4j.autodiff.graph;
+
+import java.lang.reflect.Method;
+import java.util.Arrays;
+import java.util.stream.Stream;
+
+/**
+ * An elementary operation: a pure static method that never throws. Its integer arguments and result
+ * are carried in doubles.
+ */
+public record Op(Method method) {
+  public static final Op ADD = own("add");
+  public static final Op SUBTRACT = own("subtract");
+  public static final Op MULTIPLY = own("multiply");
+  public static final Op DIVIDE = own("divide");
+  public static final Op REMAINDER = own("remainder");
+  public static final Op NEGATE = own("negate");
+  public static final Op COPY = own("copy");
+  public static final Op SCALE = own("scale");
+  public static final Op SELECT = own("select");
+  public static final Op LESS = own("less");
+  public static final Op AT_MOST = own("atMost");
+  public static final Op EQUAL = own("equal");
+  public static final Op NOT = own("not");
+  public static final Op AND = own("and");
+  public static final Op OR = own("or");
+  public static final Op TO_INT = own("toInt");
+  public static final Op TO_LONG = own("toLong");
+  public static final Op LOW_BITS = own("lowBits");
+  public static final Op INTEGER = own("integer");
+  public static final Op CLAMP_INDEX = own("clampIndex");
+
+  /** The entry of {@link Graph#tables()} at the position that the method returns. */
+  public static final Op LOOK_UP = own("position");
+
+  private static Op own(String name) {
+    return new Op(
+        Stream.of(Primitives.class.getMethods())
+            .filter(method -> method.getName().equals(name))
+            .findFirst()
+            .orElseThrow());
+  }
+
+  static Op math(String name, int arity) {
+    Class<?>[] types = new Class<?>[arity];
+    Arrays.fill(types, double.class);
+    try {
+      return new Op(Math.class.getMethod(name, types));
+    } catch (NoSuchMethodException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  String name() {
+    return method.getName();
+  }
+
+  /** Tells whether the result is constant between jumps, so that its derivative is zero. */
+  boolean isStep() {
+    return method.getReturnType() != double.class || Calculus.STEPS.contains(name());
+  }
+
+  double evaluate(Node[] constants) {
+    Class<?>[] types = method.getParameterTypes();
+    Object[] arguments = new Object[types.length];
+    for (int k = 0; k < types.length; k++) {
+      double value = constants[k].value();
+      arguments[k] = types[k] == int.class ? (Object) (int) value : (Object) value;
+    }
+    try {
+      return ((Number) method.invoke(null, arguments)).doubleValue();
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}

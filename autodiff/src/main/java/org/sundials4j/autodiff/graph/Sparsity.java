@@ -1,0 +1,103 @@
+package org.sundials4j.autodiff.graph;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Finds which unknowns each output may depend on, whichever branches are taken. */
+public final class Sparsity {
+  /** Sets up to this size are kept for each node; keeping all would make a long sum quadratic. */
+  private static final int SMALL = 16;
+
+  private static final int[] EMPTY = {};
+
+  private final int arrays;
+  private final int size;
+  private final int[] @Nullable [] small;
+  private final int[] visitedBy;
+  private long budget;
+
+  private Sparsity(int nodes, int arrays, int size) {
+    this.arrays = arrays;
+    this.size = size;
+    small = new int[nodes][];
+    visitedBy = new int[nodes];
+    budget = 5_000_000 + 20L * nodes;
+  }
+
+  /**
+   * Returns the columns of each row, or nothing if there are so many that the matrix is as good as
+   * dense. The first {@code arrays} inputs, each as long as the output, share the columns.
+   */
+  public static Optional<int[][]> of(Graph graph, List<Node> outputs, int arrays) {
+    Sparsity sparsity = new Sparsity(graph.size(), arrays, outputs.size());
+    graph.ancestry(outputs).forEach(sparsity::keepIfSmall);
+    int[][] rows = new int[outputs.size()][];
+    for (int row = 0; row < rows.length && sparsity.budget > 0; row++) {
+      rows[row] = sparsity.search(outputs.get(row), row + 1);
+    }
+    return sparsity.budget > 0 ? Optional.of(rows) : Optional.empty();
+  }
+
+  private void keepIfSmall(Node node) {
+    int[] columns = EMPTY;
+    if ((node.dependence() & ((1 << arrays) - 1)) != 0) {
+      columns = node.isLeaf() ? new int[] {(node.input() - 1) % size} : EMPTY;
+      for (int k = 0; k < node.arity(); k++) {
+        int[] more = small[node.operand(k).id()];
+        if (more == null) {
+          return;
+        }
+        columns = union(columns, more);
+      }
+    }
+    if (columns.length <= SMALL) {
+      small[node.id()] = columns;
+    }
+  }
+
+  private static int[] union(int[] a, int[] b) {
+    if (a.length == 0 || b.length == 0) {
+      return a.length == 0 ? b : a;
+    }
+    int[] both = Arrays.copyOf(a, a.length + b.length);
+    System.arraycopy(b, 0, both, a.length, b.length);
+    return distinct(both);
+  }
+
+  private static int[] distinct(int[] columns) {
+    Arrays.sort(columns);
+    int count = 0;
+    for (int column : columns) {
+      if (count == 0 || columns[count - 1] != column) {
+        columns[count++] = column;
+      }
+    }
+    return Arrays.copyOf(columns, count);
+  }
+
+  private int[] search(Node output, int mark) {
+    IntStream.Builder columns = IntStream.builder();
+    Deque<Node> pending = new ArrayDeque<>(List.of(output));
+    while (!pending.isEmpty()) {
+      Node node = pending.pop();
+      if (visitedBy[node.id()] == mark) {
+        continue;
+      }
+      visitedBy[node.id()] = mark;
+      budget--;
+      int[] known = small[node.id()];
+      for (int k = 0; known != null && k < known.length; k++) {
+        columns.add(known[k]);
+      }
+      for (int k = 0; known == null && k < node.arity(); k++) {
+        pending.push(node.operand(k));
+      }
+    }
+    return distinct(columns.build().toArray());
+  }
+}

@@ -1,0 +1,154 @@
+package org.sundials4j.autodiff.trace;
+
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import java.lang.reflect.Field;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.sundials4j.autodiff.graph.Graph;
+import org.sundials4j.autodiff.graph.Node;
+import org.sundials4j.autodiff.graph.Op;
+
+/** Carries out the instructions on arrays and fields. */
+final class Accesses {
+  /** A field: its class, its place among that class's slots, and its size on the stack. */
+  record Slot(Class<?> owner, int index, int size) {}
+
+  private final Tracer tracer;
+  private final Graph graph;
+  private final Heap heap;
+
+  Accesses(Tracer tracer, Graph graph, Heap heap) {
+    this.tracer = tracer;
+    this.graph = graph;
+    this.heap = heap;
+  }
+
+  static Slot slot(FieldInsnNode instruction, Class<?> from) {
+    Field field = Classes.field(Classes.named(instruction.owner, from), instruction.name);
+    Class<?> owner = field.getDeclaringClass();
+    return new Slot(owner, Classes.fields(owner).indexOf(field), Arithmetic.size(field.getType()));
+  }
+
+  Instance instance(Object reference) {
+    if (reference instanceof Instance instance) {
+      return instance;
+    } else if (reference == Values.Mark.NULL) {
+      throw tracer.fail("a null pointer");
+    } else if (reference instanceof Node unknown) {
+      Tracer.requireKnown(unknown);
+    }
+    throw tracer.stack.refuse("it uses a lambda or a boxed number as an object");
+  }
+
+  void field(int opcode, Slot slot, Route route) {
+    boolean writes = opcode == PUTFIELD || opcode == PUTSTATIC;
+    Object value = route.pop(writes ? slot.size() : 0);
+    Instance owner = opcode >= GETFIELD ? instance(route.take(1)) : heap.statics(slot.owner());
+    if (opcode >= GETFIELD && Classes.isPlatform(owner.type)) {
+      throw tracer.stack.refuse("it uses a field of " + owner.type.getName());
+    } else if (writes) {
+      heap.write(owner, slot.index(), value);
+    } else {
+      route.push(heap.read(owner, slot.index()), slot.size());
+    }
+  }
+
+  void loadElement(Route route, int size) {
+    Object index = route.take(1);
+    Instance array = instance(route.take(1));
+    int length = array.slots.length;
+    if (index instanceof Node varying && isTable(array)) {
+      tracer.throwsWhere(
+          graph.apply(
+              Op.OR,
+              graph.apply(Op.LESS, varying, graph.truth(false)),
+              graph.apply(Op.AT_MOST, graph.constant(length), varying)));
+      double[] table = new double[length];
+      Arrays.setAll(table, i -> ((Number) heap.read(array, i)).doubleValue());
+      route.push(graph.lookUp(table, varying), size);
+    } else {
+      route.push(heap.read(array, position(array, index, route)), size);
+    }
+  }
+
+  private boolean isTable(Instance array) {
+    return array.slots.length > 0
+        && IntStream.range(0, array.slots.length)
+            .mapToObj(i -> heap.read(array, i))
+            .allMatch(value -> value instanceof Double || value instanceof Integer);
+  }
+
+  void storeElement(Route route, int size) {
+    Object value = route.pop(size);
+    Object index = route.take(1);
+    Instance array = instance(route.take(1));
+    heap.write(array, position(array, index, route), value);
+  }
+
+  private int position(Instance array, Object index, Route route) {
+    if (index instanceof Node varying) {
+      throw route.retry(route.top + 1, Values.among(graph, varying, -1, array.slots.length));
+    }
+    int position = (Integer) index;
+    requireRange(array, position, 1);
+    return position;
+  }
+
+  private void requireRange(Instance array, int start, int length) {
+    if (start < 0 || length < 0 || start > array.slots.length - length) {
+      throw tracer.fail("an index outside an array of length " + array.slots.length);
+    }
+  }
+
+  Instance newArray(Class<?> type, int rank, Route route) {
+    int[] lengths = new int[rank];
+    for (int k = rank - 1; k >= 0; k--) {
+      lengths[k] = fixed(route.take(1), "the length of an array");
+      if (lengths[k] < 0) {
+        throw tracer.fail("a negative array length");
+      }
+    }
+    return allocate(type, lengths, 0);
+  }
+
+  private static Instance allocate(Class<?> type, int[] lengths, int level) {
+    Instance array = new Instance(type, null, lengths[level]);
+    if (level + 1 < lengths.length) {
+      Arrays.setAll(array.slots, i -> allocate(type.getComponentType(), lengths, level + 1));
+    }
+    return array;
+  }
+
+  /** Does what System.arraycopy does with these arguments. */
+  void copy(Object... arguments) {
+    Instance source = instance(arguments[0]);
+    Instance target = instance(arguments[2]);
+    int start = fixed(arguments[3], "the range to copy");
+    List<Object> values =
+        elements(
+            source,
+            fixed(arguments[1], "the range to copy"),
+            fixed(arguments[4], "the range to copy"));
+    requireRange(target, start, values.size());
+    for (int i = 0; i < values.size(); i++) {
+      heap.write(target, start + i, values.get(i));
+    }
+  }
+
+  List<Object> elements(Instance array, int start, int length) {
+    requireRange(array, start, length);
+    return IntStream.range(start, start + length).mapToObj(i -> heap.read(array, i)).toList();
+  }
+
+  private int fixed(Object value, String what) {
+    if (value instanceof Integer known) {
+      return known;
+    }
+    throw tracer.stack.refuse(what + " depends on the time, state or parameters");
+  }
+}

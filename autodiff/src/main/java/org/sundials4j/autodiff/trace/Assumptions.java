@@ -1,0 +1,89 @@
+package org.sundials4j.autodiff.trace;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The captured values that went into a graph as constants, and a test that they still stand. */
+public final class Assumptions {
+  /** A test that looks at the user's objects. */
+  interface Check {
+    boolean holds() throws ReflectiveOperationException;
+  }
+
+  private final List<Check> checks = new ArrayList<>();
+
+  /** Tells whether nothing has changed. */
+  public boolean hold() {
+    try {
+      for (int k = 0; k < checks.size(); k++) {
+        if (!checks.get(k).holds()) {
+          return false;
+        }
+      }
+      return true;
+    } catch (ReflectiveOperationException e) {
+      return false;
+    }
+  }
+
+  void add(Check check) {
+    checks.add(check);
+  }
+
+  void addField(Field field, Object owner, @Nullable Object value) {
+    if (!field.getType().isPrimitive()) {
+      add(() -> same(field.get(owner), value));
+    } else if (value instanceof Boolean flag) {
+      add(() -> field.getBoolean(owner) == flag);
+    } else if (value instanceof Long whole) {
+      add(() -> field.getLong(owner) == whole);
+    } else {
+      double number =
+          value instanceof Character c ? c : ((Number) requireNonNull(value)).doubleValue();
+      add(() -> Double.compare(field.getDouble(owner), number) == 0);
+    }
+  }
+
+  /** Assumes that a range of an array stays equal to that of a copy. */
+  void addRange(Object array, Object copy, int from, int to) {
+    if (array instanceof double[] a && copy instanceof double[] b) {
+      add(() -> Arrays.equals(a, from, to, b, from, to));
+    } else if (array instanceof int[] a && copy instanceof int[] b) {
+      add(() -> Arrays.equals(a, from, to, b, from, to));
+    } else if (array instanceof boolean[] a && copy instanceof boolean[] b) {
+      add(() -> Arrays.equals(a, from, to, b, from, to));
+    } else if (array instanceof Object[] a && copy instanceof Object[] b) {
+      add(() -> same(a, b, from, to));
+    } else {
+      IntStream.range(from, to)
+          .forEach(i -> add(() -> same(Array.get(array, i), Array.get(copy, i))));
+    }
+  }
+
+  static boolean same(Object[] a, Object[] b, int from, int to) {
+    for (int i = from; i < to; i++) {
+      if (!same(a[i], b[i])) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  @SuppressWarnings("ReferenceEquality") // Equal objects may yet change apart.
+  static boolean same(@Nullable Object a, @Nullable Object b) {
+    return a == b
+        || (a != null && Values.isImmutable(a) && a.equals(b))
+        || (a instanceof Map.Entry<?, ?> x
+            && b instanceof Map.Entry<?, ?> y
+            && same(x.getKey(), y.getKey())
+            && same(x.getValue(), y.getValue()));
+  }
+}

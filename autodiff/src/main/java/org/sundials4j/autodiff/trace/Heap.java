@@ -1,0 +1,176 @@
+package org.sundials4j.autodiff.trace;
+
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.autodiff.graph.Graph;
+import org.sundials4j.autodiff.graph.Node;
+
+/** Arrays and fields as the current route sees them. The user's own are read, and never written. */
+final class Heap {
+  /** What has been read of one of the user's objects. */
+  private record Reading(Object source, Map<Integer, Object> values) {}
+
+  final Assumptions assumptions = new Assumptions();
+
+  /** The writes of the route that is being followed. */
+  Layer layer;
+
+  private final Graph graph;
+  private final CallStack stack;
+  private final Locations unstable;
+  private final IdentityHashMap<Object, Instance> known = new IdentityHashMap<>();
+  private final Map<Instance, Reading> readings = new LinkedHashMap<>();
+
+  /**
+   * Starts with nothing read.
+   *
+   * @param unstable the locations whose contents on entry are left over from earlier calls
+   */
+  Heap(Graph graph, CallStack stack, Locations unstable) {
+    this.graph = graph;
+    this.stack = stack;
+    this.unstable = unstable;
+    layer = new Layer(graph.truth(true));
+  }
+
+  /** Returns what stands for a real value of the given declared type. */
+  Object adopt(@Nullable Object real, Class<?> type) {
+    if (real == null) {
+      return Values.Mark.NULL;
+    }
+    if (type.isPrimitive()) {
+      return Values.widen(real, type);
+    }
+    Class<?> actual = real.getClass();
+    return known.computeIfAbsent(
+        real,
+        unused ->
+            new Instance(
+                actual, real, actual.isArray() ? Array.getLength(real) : fieldCount(actual)));
+  }
+
+  /** Returns the holder of a class's static fields. */
+  Instance statics(Class<?> type) {
+    return known.computeIfAbsent(
+        Classes.fields(type), key -> new Instance(type, key, Classes.fields(type).size()));
+  }
+
+  Instance newObject(Class<?> type) {
+    return new Instance(type, null, fieldCount(type));
+  }
+
+  /** An object of the JDK has one slot, which stands for all that is in it. */
+  private static int fieldCount(Class<?> type) {
+    return Classes.isPlatform(type) ? 1 : Classes.fields(type).size();
+  }
+
+  Instance arrayOf(Class<?> type, List<?> values) {
+    Instance array = new Instance(type, null, values.size());
+    Arrays.setAll(array.slots, values::get);
+    return array;
+  }
+
+  Object read(Instance instance, int slot) {
+    return read(layer, instance, slot);
+  }
+
+  Object read(Layer view, Instance instance, int slot) {
+    Object value = view.read(instance, slot);
+    if (value == null) {
+      value = initialValue(instance, slot);
+      instance.slots[slot] = value;
+    }
+    return value;
+  }
+
+  void write(Instance instance, int slot, Object value) {
+    layer.write(instance, slot, value);
+  }
+
+  private Object initialValue(Instance instance, int slot) {
+    Object original = instance.original;
+    Class<?> element = instance.type.getComponentType();
+    if (original == null) {
+      return Values.zero(
+          element != null ? element : Classes.fields(instance.type).get(slot).getType());
+    }
+    if (unstable.contains(original, slot)) {
+      return leftOver();
+    }
+    Reading reading =
+        readings.computeIfAbsent(
+            instance,
+            unused -> new Reading(element == null ? original : copy(original), new HashMap<>()));
+    Object value;
+    if (element != null) {
+      value = adopt(Array.get(reading.source(), slot), element);
+    } else if (Classes.isPlatform(instance.type) && original.getClass() == instance.type) {
+      value = Values.Mark.NOTHING;
+    } else {
+      value = readField(Classes.fields(instance.type).get(slot), original);
+    }
+    reading.values().put(slot, value);
+    return value;
+  }
+
+  /** Returns a value that depends on what was called before. */
+  Node leftOver() {
+    return graph.unknown(stack.describe("its result depends on a value left by an earlier call"));
+  }
+
+  private Object readField(Field field, Object owner) {
+    try {
+      field.trySetAccessible();
+      Object value = field.get(owner);
+      if (!Modifier.isFinal(field.getModifiers())) {
+        assumptions.addField(field, owner, value);
+      }
+      return adopt(value, field.getType());
+    } catch (IllegalAccessException e) {
+      throw stack.closed(field.getDeclaringClass());
+    }
+  }
+
+  @SuppressWarnings("SuspiciousSystemArraycopy") // It is an array of some type.
+  private static Object copy(Object array) {
+    int length = Array.getLength(array);
+    Object copy = Array.newInstance(array.getClass().getComponentType(), length);
+    System.arraycopy(array, 0, copy, 0, length);
+    return copy;
+  }
+
+  /** Ends the trace: assumes what was read of arrays, and sorts out what was written. */
+  void finish(Locations written, Locations carried) {
+    known.forEach(
+        (original, instance) -> {
+          Reading reading = readings.get(instance);
+          BitSet read = new BitSet();
+          for (int slot = 0; slot < instance.slots.length; slot++) {
+            Object before = reading == null ? null : reading.values().get(slot);
+            if (!Objects.equals(before, instance.slots[slot])) {
+              written.add(original, slot);
+              if (before != null) {
+                carried.add(original, slot);
+              }
+            }
+            read.set(slot, before != null);
+          }
+          int from = read.nextSetBit(0);
+          while (reading != null && instance.type.isArray() && from >= 0) {
+            int to = read.nextClearBit(from);
+            assumptions.addRange(original, reading.source(), from, to);
+            from = read.nextSetBit(to);
+          }
+        });
+  }
+}

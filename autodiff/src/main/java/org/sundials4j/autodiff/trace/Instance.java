@@ -1,0 +1,20 @@
+package org.sundials4j.autodiff.trace;
+
+import org.jspecify.annotations.Nullable;
+
+/** An array, an object or the static fields of a class, as the trace sees it. */
+final class Instance {
+  final Class<?> type;
+
+  /** The user's own object, or null if the function made this one. */
+  final @Nullable Object original;
+
+  /** What every live route agrees on. A slot is null until it is first touched. */
+  final @Nullable Object[] slots;
+
+  Instance(Class<?> type, @Nullable Object original, int length) {
+    this.type = type;
+    this.original = original;
+    slots = new Object[length];
+  }
+}

@@ -1,0 +1,204 @@
+package org.sundials4j.autodiff.trace;
+
+import static org.objectweb.asm.Opcodes.ACONST_NULL;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ANEWARRAY;
+import static org.objectweb.asm.Opcodes.ARRAYLENGTH;
+import static org.objectweb.asm.Opcodes.ATHROW;
+import static org.objectweb.asm.Opcodes.BIPUSH;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DALOAD;
+import static org.objectweb.asm.Opcodes.DASTORE;
+import static org.objectweb.asm.Opcodes.DCMPG;
+import static org.objectweb.asm.Opcodes.DCONST_0;
+import static org.objectweb.asm.Opcodes.DCONST_1;
+import static org.objectweb.asm.Opcodes.DLOAD;
+import static org.objectweb.asm.Opcodes.DSTORE;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.DUP2;
+import static org.objectweb.asm.Opcodes.DUP2_X1;
+import static org.objectweb.asm.Opcodes.DUP2_X2;
+import static org.objectweb.asm.Opcodes.DUP_X1;
+import static org.objectweb.asm.Opcodes.DUP_X2;
+import static org.objectweb.asm.Opcodes.FCONST_0;
+import static org.objectweb.asm.Opcodes.FCONST_1;
+import static org.objectweb.asm.Opcodes.FCONST_2;
+import static org.objectweb.asm.Opcodes.IADD;
+import static org.objectweb.asm.Opcodes.ICONST_0;
+import static org.objectweb.asm.Opcodes.INSTANCEOF;
+import static org.objectweb.asm.Opcodes.LALOAD;
+import static org.objectweb.asm.Opcodes.LASTORE;
+import static org.objectweb.asm.Opcodes.LCONST_0;
+import static org.objectweb.asm.Opcodes.LCONST_1;
+import static org.objectweb.asm.Opcodes.LDC;
+import static org.objectweb.asm.Opcodes.LLOAD;
+import static org.objectweb.asm.Opcodes.LSTORE;
+import static org.objectweb.asm.Opcodes.MONITORENTER;
+import static org.objectweb.asm.Opcodes.MONITOREXIT;
+import static org.objectweb.asm.Opcodes.MULTIANEWARRAY;
+import static org.objectweb.asm.Opcodes.NEW;
+import static org.objectweb.asm.Opcodes.NEWARRAY;
+import static org.objectweb.asm.Opcodes.NOP;
+import static org.objectweb.asm.Opcodes.POP;
+import static org.objectweb.asm.Opcodes.POP2;
+import static org.objectweb.asm.Opcodes.SALOAD;
+import static org.objectweb.asm.Opcodes.SASTORE;
+import static org.objectweb.asm.Opcodes.SIPUSH;
+import static org.objectweb.asm.Opcodes.SWAP;
+import static org.objectweb.asm.Opcodes.T_BOOLEAN;
+
+import java.util.Arrays;
+import java.util.Collections;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.IincInsnNode;
+import org.objectweb.asm.tree.IntInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MultiANewArrayInsnNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Carries out the instructions that do not jump. */
+final class Instructions {
+  /** The types of NEWARRAY, from T_BOOLEAN on. */
+  private static final String ELEMENT_TYPES = "ZCFDBSIJ";
+
+  private final Tracer tracer;
+  private final Code code;
+
+  Instructions(Tracer tracer, Code code) {
+    this.tracer = tracer;
+    this.code = code;
+  }
+
+  void execute(AbstractInsnNode instruction, Route route) {
+    int opcode = instruction.getOpcode();
+    if (opcode <= NOP || opcode == CHECKCAST) {
+      return;
+    } else if (instruction instanceof VarInsnNode variable) {
+      move(opcode, variable.var, route);
+    } else if (instruction instanceof IincInsnNode increment) {
+      route.slots[increment.var] =
+          tracer.arithmetic.integer(IADD, route.decided(increment.var), increment.incr);
+    } else if (opcode <= LDC) {
+      Object constant = constant(instruction);
+      route.push(constant, constant instanceof Long || constant instanceof Double ? 2 : 1);
+    } else if (opcode <= SALOAD) {
+      tracer.accesses.loadElement(route, opcode == LALOAD || opcode == DALOAD ? 2 : 1);
+    } else if (opcode <= SASTORE) {
+      tracer.accesses.storeElement(route, opcode == LASTORE || opcode == DASTORE ? 2 : 1);
+    } else if (opcode <= SWAP) {
+      shuffle(opcode, route);
+    } else if (opcode <= DCMPG) {
+      tracer.arithmetic.execute(opcode, route);
+    } else if (instruction instanceof FieldInsnNode field) {
+      tracer.accesses.field(
+          opcode,
+          code.link(route.at, Accesses.Slot.class, () -> Accesses.slot(field, code.owner)),
+          route);
+    } else if (instruction instanceof MethodInsnNode call) {
+      tracer.calls.execute(
+          code.link(
+              route.at,
+              Callee.class,
+              () -> Callee.named(opcode, call.owner, call.name, call.desc, code.owner)),
+          route);
+    } else if (instruction instanceof InvokeDynamicInsnNode dynamic) {
+      tracer.calls.executeDynamic(dynamic, code, route);
+    } else {
+      route.push(
+          onObjects(instruction, route), opcode >= MONITORENTER && opcode <= MONITOREXIT ? 0 : 1);
+    }
+  }
+
+  private static void move(int opcode, int variable, Route route) {
+    int size = opcode == LLOAD || opcode == DLOAD || opcode == LSTORE || opcode == DSTORE ? 2 : 1;
+    if (opcode <= ALOAD) {
+      route.push(route.slots[variable], size);
+    } else {
+      route.slots[variable] = route.pop(size);
+    }
+  }
+
+  private static void shuffle(int opcode, Route route) {
+    switch (opcode) {
+      case POP, POP2 -> route.top -= opcode - POP + 1;
+      case DUP, DUP_X1, DUP_X2 -> route.duplicate(1, opcode - DUP);
+      case DUP2, DUP2_X1, DUP2_X2 -> route.duplicate(2, opcode - DUP2);
+      default -> Collections.swap(Arrays.asList(route.slots), route.top - 1, route.top - 2);
+    }
+  }
+
+  private Object constant(AbstractInsnNode instruction) {
+    int opcode = instruction.getOpcode();
+    return switch (opcode) {
+      case ACONST_NULL -> Values.Mark.NULL;
+      case LCONST_0, LCONST_1 -> Values.widen(opcode - LCONST_0, long.class);
+      case FCONST_0, FCONST_1, FCONST_2 -> Values.widen(opcode - FCONST_0, float.class);
+      case DCONST_0, DCONST_1 -> Values.widen(opcode - DCONST_0, double.class);
+      case BIPUSH, SIPUSH -> ((IntInsnNode) instruction).operand;
+      case LDC -> pooled(((LdcInsnNode) instruction).cst);
+      default -> opcode - ICONST_0;
+    };
+  }
+
+  private Object pooled(Object constant) {
+    if (constant instanceof Number) {
+      return constant;
+    } else if (constant instanceof String text) {
+      return tracer.heap.adopt(text.intern(), String.class);
+    } else if (constant instanceof Type type && type.getSort() != Type.METHOD) {
+      return tracer.heap.adopt(Classes.described(type.getDescriptor(), code.owner), Class.class);
+    }
+    throw tracer.stack.refuse("it uses the constant " + constant);
+  }
+
+  private Object onObjects(AbstractInsnNode instruction, Route route) {
+    return switch (instruction.getOpcode()) {
+      case NEW -> {
+        Class<?> type = type(instruction, route);
+        if (Throwable.class.isAssignableFrom(type)) {
+          throw tracer.fail(type.getName());
+        }
+        yield tracer.heap.newObject(type);
+      }
+      case NEWARRAY, ANEWARRAY ->
+          tracer.accesses.newArray(type(instruction, route).arrayType(), 1, route);
+      case MULTIANEWARRAY ->
+          tracer.accesses.newArray(
+              type(instruction, route), ((MultiANewArrayInsnNode) instruction).dims, route);
+      case ARRAYLENGTH -> tracer.accesses.instance(route.take(1)).slots.length;
+      case INSTANCEOF -> {
+        Object object = route.take(1);
+        Class<?> type = type(instruction, route);
+        yield object != Values.Mark.NULL
+                && type.isAssignableFrom(tracer.accesses.instance(object).type)
+            ? 1
+            : 0;
+      }
+      case MONITORENTER, MONITOREXIT -> route.pop(1);
+      case ATHROW -> throw tracer.fail("an exception");
+      default -> throw tracer.stack.refuse("it uses the instruction " + instruction.getOpcode());
+    };
+  }
+
+  private Class<?> type(AbstractInsnNode instruction, Route route) {
+    return code.link(
+        route.at,
+        Class.class,
+        () -> {
+          if (instruction instanceof IntInsnNode primitive) {
+            char letter = ELEMENT_TYPES.charAt(primitive.operand - T_BOOLEAN);
+            return Classes.described(String.valueOf(letter), code.owner);
+          }
+          return Classes.named(
+              instruction instanceof TypeInsnNode named
+                  ? named.desc
+                  : ((MultiANewArrayInsnNode) instruction).desc,
+              code.owner);
+        });
+  }
+}

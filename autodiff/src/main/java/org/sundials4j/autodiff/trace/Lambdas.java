@@ -1,0 +1,149 @@
+package org.sundials4j.autodiff.trace;
+
+import java.io.Serializable;
+import java.lang.invoke.SerializedLambda;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Finds the body of a lambda that was made before the function was called. */
+final class Lambdas {
+  private static final String INFIX = "$$Lambda";
+  private static final double[] PROBES = {0.37, 1.9, 2.6, 23.1, 410.3, -0.6};
+
+  private Lambdas() {}
+
+  static boolean isLambda(Class<?> type) {
+    return type.isHidden() && type.getName().contains(INFIX) && !Classes.isPlatform(type);
+  }
+
+  static Closure open(Object lambda, Tracer tracer) {
+    Callee body =
+        lambda instanceof Serializable
+            ? declared(lambda, tracer.stack)
+            : deduced(lambda, tracer.stack);
+    return close(body, lambda, tracer.heap);
+  }
+
+  private static Closure close(Callee body, Object lambda, Heap heap) {
+    Instance fields = (Instance) heap.adopt(lambda, Object.class);
+    return new Closure(
+        body, IntStream.range(0, fields.slots.length).mapToObj(k -> heap.read(fields, k)).toList());
+  }
+
+  private static Callee declared(Object lambda, CallStack stack) {
+    try {
+      Method writeReplace = lambda.getClass().getDeclaredMethod("writeReplace");
+      writeReplace.trySetAccessible();
+      SerializedLambda form = (SerializedLambda) writeReplace.invoke(lambda);
+      Handle body =
+          new Handle(
+              form.getImplMethodKind(),
+              form.getImplClass(),
+              form.getImplMethodName(),
+              form.getImplMethodSignature(),
+              false);
+      return Callee.of(body, lambda.getClass());
+    } catch (ReflectiveOperationException e) {
+      throw stack.closed(lambda.getClass());
+    }
+  }
+
+  /**
+   * A lambda that is not serializable hides its body. That is one of those in its class with the
+   * same types, and is known once all the others have been seen to give different values.
+   */
+  private static Callee deduced(Object lambda, CallStack stack) {
+    Class<?> type = lambda.getClass();
+    String name = type.getName();
+    Class<?> host = Classes.named(name.substring(0, name.indexOf(INFIX)).replace('.', '/'), type);
+    Class<?> implemented = type.getInterfaces()[0];
+    Set<Callee> candidates = bodies(host, implemented, Classes.fields(type));
+    for (Method method : implemented.getMethods()) {
+      for (int k = 0; k < PROBES.length && candidates.size() > 1 && isNumerical(method); k++) {
+        eliminate(candidates, lambda, method, k);
+      }
+    }
+    if (candidates.size() != 1) {
+      throw stack.refuse(
+          "it calls a lambda that cannot be told from the others in "
+              + host.getName()
+              + "; cast that to ("
+              + implemented.getSimpleName()
+              + " & Serializable) where it is made");
+    }
+    return candidates.iterator().next();
+  }
+
+  private static Set<Callee> bodies(Class<?> host, Class<?> implemented, List<Field> captured) {
+    String descriptor =
+        Type.getMethodDescriptor(
+            Type.getType(implemented),
+            captured.stream().map(field -> Type.getType(field.getType())).toArray(Type[]::new));
+    Set<Callee> bodies = new HashSet<>();
+    for (MethodNode method : Code.classFile(host).map(file -> file.methods).orElse(List.of())) {
+      for (AbstractInsnNode instruction : method.instructions.toArray()) {
+        if (instruction instanceof InvokeDynamicInsnNode site
+            && Closure.isMadeBy(site)
+            && site.desc.equals(descriptor)) {
+          bodies.add(Closure.body(site, host));
+        }
+      }
+    }
+    return bodies;
+  }
+
+  private static boolean isNumerical(Method method) {
+    return Modifier.isAbstract(method.getModifiers())
+        && method.getReturnType() == double.class
+        && Stream.of(method.getParameterTypes())
+            .allMatch(type -> type == double.class || type == int.class);
+  }
+
+  /** The candidates are traced, not run, and before the lambda can change anything they read. */
+  private static void eliminate(Set<Callee> candidates, Object lambda, Method method, int probe) {
+    Class<?>[] types = method.getParameterTypes();
+    Object[] arguments = new Object[types.length];
+    Arrays.setAll(arguments, k -> Values.widen(PROBES[(probe + k) % PROBES.length], types[k]));
+    Map<Callee, Double> values = new HashMap<>();
+    for (Callee body : candidates) {
+      valueOf(body, lambda, method, arguments).ifPresent(value -> values.put(body, value));
+    }
+    try {
+      method.trySetAccessible();
+      double actual = (Double) method.invoke(lambda, arguments);
+      values.values().removeIf(value -> !(Math.abs(value - actual) > 1e-9 * Math.abs(actual)));
+      candidates.removeAll(values.keySet());
+    } catch (ReflectiveOperationException outsideItsDomain) {
+      // This probe tells nothing.
+    }
+  }
+
+  private static OptionalDouble valueOf(
+      Callee body, Object lambda, Method method, Object[] arguments) {
+    Tracer trial = new Tracer(new Locations(), 0);
+    try {
+      Object[] all =
+          Stream.concat(Stream.of(close(body, lambda, trial.heap)), Stream.of(arguments)).toArray();
+      return trial.calls.call(Callee.of(method), all) instanceof Double value
+          ? OptionalDouble.of(value)
+          : OptionalDouble.empty();
+    } catch (RuntimeException untraceable) {
+      return OptionalDouble.empty();
+    }
+  }
+}

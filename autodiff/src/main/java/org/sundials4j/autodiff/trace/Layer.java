@@ -1,0 +1,113 @@
+package org.sundials4j.autodiff.trace;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.autodiff.graph.Graph;
+import org.sundials4j.autodiff.graph.Node;
+import org.sundials4j.autodiff.graph.Op;
+
+/**
+ * What one route has written since it parted from the others. The layers form a tree whose leaves
+ * are the live routes; the root writes straight into the instances.
+ */
+@SuppressWarnings("ReferenceEquality") // A layer is its own identity.
+final class Layer {
+  record Cell(Instance instance, int slot) {}
+
+  private final List<Layer> children = new ArrayList<>(2);
+  private Map<Cell, Object> writes = new LinkedHashMap<>();
+  private @Nullable Layer parent;
+
+  /** Where this layer is in force, given that its parent is. */
+  private Node condition;
+
+  /** Whether a route has left from under this layer, so that its children no longer fill it. */
+  private boolean depleted;
+
+  Layer(Node condition) {
+    this.condition = condition;
+  }
+
+  Node condition() {
+    return condition;
+  }
+
+  Layer branch(Node where) {
+    Layer child = new Layer(where);
+    child.parent = this;
+    children.add(child);
+    return child;
+  }
+
+  @Nullable Object read(Instance instance, int slot) {
+    for (Layer layer = this; layer.parent != null; layer = layer.parent) {
+      Object value = layer.writes.get(new Cell(instance, slot));
+      if (value != null) {
+        return value;
+      }
+    }
+    return instance.slots[slot];
+  }
+
+  void write(Instance instance, int slot, Object value) {
+    if (parent == null) {
+      instance.slots[slot] = value;
+    } else {
+      writes.put(new Cell(instance, slot), value);
+    }
+  }
+
+  Layer commonAncestor(Layer other) {
+    for (Layer mine = this; mine != null; mine = mine.parent) {
+      for (Layer theirs = other; theirs != null; theirs = theirs.parent) {
+        if (mine == theirs) {
+          return mine;
+        }
+      }
+    }
+    throw new IllegalStateException("layers of different traces");
+  }
+
+  /** Returns where this layer is in force, given that an ancestor is; null stands for none. */
+  Node conditionBelow(@Nullable Layer ancestor, Graph graph) {
+    Node all = graph.truth(true);
+    for (Layer layer = this; layer != ancestor && layer.parent != null; layer = layer.parent) {
+      all = graph.apply(Op.AND, all, layer.condition);
+    }
+    return all;
+  }
+
+  /** Notes that this route moves up to an ancestor, and adds the cells that it wrote below that. */
+  void leaveFor(Layer ancestor, Set<Cell> written) {
+    for (Layer layer = this; layer != ancestor; layer = requireNonNull(layer.parent)) {
+      written.addAll(layer.writes.keySet());
+      layer.depleted = true;
+    }
+  }
+
+  /** Takes this leaf out of the tree. A sibling that is left alone takes the parent's place. */
+  void remove(Graph graph) {
+    if (parent != null) {
+      parent.children.remove(this);
+      if (parent.children.size() == 1) {
+        parent.children.get(0).succeed(parent, graph);
+      }
+    }
+  }
+
+  private void succeed(Layer old, Graph graph) {
+    condition = old.depleted ? graph.apply(Op.AND, old.condition, condition) : old.condition;
+    writes.forEach((cell, value) -> old.write(cell.instance(), cell.slot(), value));
+    writes = old.writes;
+    parent = old.parent;
+    if (parent != null) {
+      parent.children.set(parent.children.indexOf(old), this);
+    }
+  }
+}

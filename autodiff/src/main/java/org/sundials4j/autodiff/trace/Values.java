@@ -1,0 +1,137 @@
+package org.sundials4j.autodiff.trace;
+
+import java.lang.invoke.MethodType;
+import org.sundials4j.autodiff.graph.Graph;
+import org.sundials4j.autodiff.graph.Node;
+import org.sundials4j.autodiff.graph.Op;
+
+/**
+ * What a variable can hold while tracing: an Integer, Long, Float or Double that is known, a {@link
+ * Node} for a number that is not, an {@link Instance}, a {@link Closure}, or one of the kinds here.
+ */
+final class Values {
+  /** Beyond this many possible values an integer becomes a node, and is no longer enumerated. */
+  private static final int FEW = 8;
+
+  enum Mark {
+    NULL,
+    /** An unset variable, the second half of a long or double, or the result of a void method. */
+    NOTHING
+  }
+
+  record Box(Object value, Class<?> type) {}
+
+  /** The result of comparing two numbers, which is {@code ifNaN} when they are unordered. */
+  record Comparison(Node left, Node right, int ifNaN) {}
+
+  /** One of two integers or objects. An instruction that needs to know which is run for both. */
+  static final class Choice {
+    final Node condition;
+    final Object ifTrue;
+    final Object ifFalse;
+    private final int count;
+
+    Choice(Node condition, Object ifTrue, Object ifFalse) {
+      this.condition = condition;
+      this.ifTrue = ifTrue;
+      this.ifFalse = ifFalse;
+      count = Math.min(countIntegers(ifTrue) + countIntegers(ifFalse), FEW + 1);
+    }
+  }
+
+  private Values() {}
+
+  /** Returns the value that is {@code a} where the condition holds and {@code b} elsewhere. */
+  static Object merge(Graph graph, Node condition, Object a, Object b) {
+    if (a.equals(b) || a == Mark.NOTHING || b == Mark.NOTHING) {
+      return a == Mark.NOTHING ? b : a;
+    }
+    boolean numbers = isNumber(a) && isNumber(b);
+    return numbers && countIntegers(a) + countIntegers(b) > FEW
+        ? graph.apply(Op.SELECT, condition, node(graph, a), node(graph, b))
+        : new Choice(condition, a, b);
+  }
+
+  private static boolean isNumber(Object value) {
+    return value instanceof Double || value instanceof Node || countIntegers(value) <= FEW;
+  }
+
+  private static int countIntegers(Object value) {
+    if (value instanceof Choice choice) {
+      return choice.count;
+    }
+    boolean exact = value instanceof Long whole && whole == whole.intValue();
+    return value instanceof Integer || exact ? 1 : FEW + 1;
+  }
+
+  static Node node(Graph graph, Object number) {
+    if (number instanceof Choice choice) {
+      return graph.apply(
+          Op.SELECT, choice.condition, node(graph, choice.ifTrue), node(graph, choice.ifFalse));
+    }
+    return number instanceof Node node ? node : graph.constant(((Number) number).doubleValue());
+  }
+
+  /** Returns an unknown int as a choice among a range, whose ends stand for all beyond them. */
+  static Object among(Graph graph, Node number, int first, int last) {
+    if (first == last) {
+      return first;
+    }
+    int middle = first + (last - first) / 2;
+    return new Choice(
+        graph.apply(Op.AT_MOST, number, graph.constant(middle)),
+        among(graph, number, first, middle),
+        among(graph, number, middle + 1, last));
+  }
+
+  static Object zero(Class<?> type) {
+    return type.isPrimitive() ? widen(0, type) : Mark.NULL;
+  }
+
+  /** Returns a boxed primitive as the JVM holds it in a variable of the given type. */
+  static Object widen(Object value, Class<?> type) {
+    if (value instanceof Boolean flag) {
+      return flag ? 1 : 0;
+    }
+    if (value instanceof Character letter) {
+      return widen((int) letter, type);
+    }
+    if (!(value instanceof Number number)) {
+      return value;
+    }
+    return switch (type.getName()) {
+      case "double" -> (Object) number.doubleValue();
+      case "float" -> (Object) number.floatValue();
+      case "long" -> (Object) number.longValue();
+      default -> (Object) number.intValue();
+    };
+  }
+
+  /** Returns a known number as reflection wants it for a parameter of the given type. */
+  static Object narrow(Number number, Class<?> type) {
+    return switch (type.getName()) {
+      case "boolean" -> (Object) (number.intValue() != 0);
+      case "char" -> (Object) (char) number.intValue();
+      case "byte" -> (Object) number.byteValue();
+      case "short" -> (Object) number.shortValue();
+      default -> number;
+    };
+  }
+
+  static boolean isWrapper(Class<?> type) {
+    return MethodType.methodType(type).hasWrappers();
+  }
+
+  static boolean isImmutable(Object object) {
+    return object instanceof String
+        || object instanceof Double
+        || object instanceof Integer
+        || object instanceof Long
+        || object instanceof Float
+        || object instanceof Short
+        || object instanceof Byte
+        || object instanceof Boolean
+        || object instanceof Character
+        || object instanceof Enum;
+  }
+}
