@@ -58,8 +58,7 @@ static int multiply(N_Vector v, N_Vector product, N_Vector u, int *u_is_new, voi
   return s4j_multiply_again(solver->bridge, v, product);
 }
 
-s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, long iterations,
-                           int anderson_depth) {
+s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, int anderson_depth) {
   s4j_kinsol *solver = calloc(1, sizeof *solver);
   if (!solver) return NULL;
   solver->bridge = bridge;
@@ -72,7 +71,7 @@ s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, lon
   if (memory) KINSetErrHandlerFn(memory, s4j_keep_message, bridge);
 #endif
   // The depth is capped by the limit on iterations, and sizes what KINInit allocates.
-  if (!memory || KINSetUserData(memory, solver) || KINSetNumMaxIters(memory, iterations) ||
+  if (!memory || KINSetUserData(memory, solver) || KINSetNumMaxIters(memory, anderson_depth) ||
       KINSetMAA(memory, anderson_depth)) {
     s4j_kinsol_free(solver);
     return NULL;

@@ -8,6 +8,7 @@ struct s4j_root_system {
   s4j_bridge *bridge;
   SUNLinearSolver krylov;
   s4j_point point;
+  long preconditioner_solves;
 };
 
 static int multiply(void *data, N_Vector v, N_Vector product) {
@@ -17,6 +18,7 @@ static int multiply(void *data, N_Vector v, N_Vector product) {
 static int precondition(void *data, N_Vector r, N_Vector z, double tolerance, int side) {
   (void)tolerance, (void)side;
   s4j_root_system *system = data;
+  system->preconditioner_solves++;
   return s4j_solve(system->bridge, S4J_ROLE_RIGHT, &system->point, r, z);
 }
 
@@ -24,7 +26,7 @@ s4j_root_system *s4j_root_system_new(s4j_bridge *bridge, SUNLinearSolver krylov,
                                      N_Vector f, N_Vector u_scale, N_Vector row_scale) {
   s4j_root_system *system = malloc(sizeof *system);
   if (!system) return NULL;
-  *system = (s4j_root_system){bridge, krylov, s4j_algebraic_point(u, f, u_scale)};
+  *system = (s4j_root_system){bridge, krylov, s4j_algebraic_point(u, f, u_scale), 0};
   if (krylov &&
       (SUNLinSolSetATimes(krylov, system, multiply) ||
        SUNLinSolSetPreconditioner(krylov, system, NULL, precondition) ||
@@ -44,8 +46,13 @@ int s4j_root_system_set_up(s4j_root_system *system, int refresh) {
 
 int s4j_root_system_solve(s4j_root_system *system, N_Vector b, N_Vector x, double tolerance) {
   if (!system->krylov) return s4j_solve(system->bridge, S4J_ROLE_SOLVER, &system->point, b, x);
+  system->preconditioner_solves = 0;
   N_VConst(0, x);
   SUNLinSolSetZeroGuess(system->krylov, true);
   int flag = SUNLinSolSolve(system->krylov, NULL, x, b, tolerance);
   return flag == 0 || flag == SUNLS_RES_REDUCED ? S4J_GOOD : S4J_REFUSED;
+}
+
+long s4j_root_system_preconditioner_solves(s4j_root_system *system) {
+  return system->preconditioner_solves;
 }

@@ -12,8 +12,7 @@ extern "C" {
 typedef struct s4j_kinsol s4j_kinsol;
 
 // Creates KINSOL's memory, initialised with the trampoline for F. The vectors stay the caller's.
-s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, long iterations,
-                           int anderson_depth);
+s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, int anderson_depth);
 void s4j_kinsol_free(s4j_kinsol *solver);
 void *s4j_kinsol_memory(s4j_kinsol *solver);
 
@@ -38,6 +37,9 @@ void s4j_root_system_free(s4j_root_system *system);
 // These return S4J_GOOD, S4J_REFUSED or S4J_FATAL.
 int s4j_root_system_set_up(s4j_root_system *system, int refresh);
 int s4j_root_system_solve(s4j_root_system *system, N_Vector b, N_Vector x, double tolerance);
+
+// Returns how often the last solve applied the preconditioner.
+long s4j_root_system_preconditioner_solves(s4j_root_system *system);
 
 #ifdef __cplusplus
 }

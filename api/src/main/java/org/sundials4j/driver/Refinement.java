@@ -7,6 +7,7 @@ import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.RootDerivatives;
 import org.sundials4j.model.RootMatrix;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootSystem;
@@ -23,6 +24,9 @@ final class Refinement implements AutoCloseable {
 
   /** What one Krylov solve can gain on products that are good to half the digits. */
   private static final double KRYLOV_REDUCTION = 1e-5;
+
+  /** A shorter relative Newton step may be made of rounding errors. */
+  private static final double ABOVE_NOISE = 1e-7;
 
   private static final int MOST_ROUNDS = 10_000;
 
@@ -48,11 +52,31 @@ final class Refinement implements AutoCloseable {
     setUp();
     double[] x = new double[b.length];
     double size = norm(b, rowWeights);
-    if (size == 0) {
+    if (size == 0 || refine(b, size, x, b.clone())) {
       return x;
     }
-    double[] residual = b.clone();
-    double residualNorm = size;
+    if (!krylov) {
+      throw singular();
+    }
+    // A right-hand side with a pattern, such as a unit vector, can break BiCGStab and TFQMR down.
+    double[] start = RootDerivatives.probe(model.stateScaling(), 3);
+    Arrays.setAll(start, i -> start[i] * model.stateScaling().weights()[i] / columnWeights[i]);
+    double[] residual = new double[b.length];
+    matrix.multiply(start, residual);
+    double scale = size / norm(residual, rowWeights);
+    Arrays.setAll(x, i -> scale * start[i]);
+    Arrays.setAll(residual, i -> b[i] - scale * residual[i]);
+    if (Double.isFinite(scale) && refine(b, size, x, residual)) {
+      return x;
+    }
+    throw new Abort(
+        SolverException.Reason.LINEAR_SOLVER_FAILED,
+        "a root was found, but the Krylov solver did not converge for its derivatives; the Jacobian may be singular there, or the solver may need a preconditioner or a larger dimension");
+  }
+
+  /** Improves x, whose residual is given, while that pays, and returns whether it is accurate. */
+  private boolean refine(double[] b, double size, double[] x, double[] residual) {
+    double residualNorm = norm(residual, rowWeights);
     double error = Double.POSITIVE_INFINITY;
     for (int round = 0; round < MOST_ROUNDS; round++) {
       long refusals = model.guard().refusals();
@@ -64,7 +88,7 @@ final class Refinement implements AutoCloseable {
       Arrays.setAll(x, i -> x[i] + residual[i]);
       double correction = norm(residual, columnWeights) / norm(x, columnWeights);
       if (!Double.isFinite(correction)) {
-        throw singular();
+        return false;
       }
       matrix.multiply(x, residual);
       Arrays.setAll(residual, i -> b[i] - residual[i]);
@@ -77,36 +101,35 @@ final class Refinement implements AutoCloseable {
         break;
       }
     }
-    if (!(error <= ACCEPTABLE)) {
-      throw krylov
-          ? new Abort(
-              SolverException.Reason.LINEAR_SOLVER_FAILED,
-              "a root was found, but the Krylov solver did not converge for its derivatives; the Jacobian may be singular there, or the solver may need a preconditioner or a larger dimension")
-          : singular();
-    }
-    return x;
+    return error <= ACCEPTABLE;
   }
 
   /**
-   * Refuses a multiple root, near which the Jacobian looks regular. There a second Newton step with
-   * the same factors is at least a quarter of the first, and at a simple root far less.
+   * Refuses a multiple root, near which the Jacobian looks regular. There the error that the
+   * curvature of F leaves after a Newton step is at least a quarter of that step; at a simple root
+   * it is far less.
    */
   void requireSimpleRoot(BestPoint root) {
     setUp();
-    if (!(matrix.plan() instanceof LinearPlan.Factored)) {
-      return;
-    }
     double[] step = root.residual().clone();
-    system.solve(step, 0);
-    double first = model.stateScaling().relativeLength(step, root.state());
+    double length = roughSolutionLength(step, root);
     double[] next = new double[step.length];
     Arrays.setAll(next, i -> root.state()[i] - step[i]);
-    if (first > 1e-7 && model.evaluate(next, step)) {
-      system.solve(step, 0);
-      if (model.stateScaling().relativeLength(step, root.state()) > 0.2 * first) {
+    double[] remainder = new double[step.length];
+    if (length > ABOVE_NOISE && model.evaluate(next, remainder)) {
+      matrix.multiply(step, next);
+      Arrays.setAll(remainder, i -> remainder[i] - root.residual()[i] + next[i]);
+      if (roughSolutionLength(remainder, root) > 0.2 * length) {
         throw singular();
       }
     }
+  }
+
+  /** Overwrites b with a solution good to a few digits, and returns its relative length. */
+  private double roughSolutionLength(double[] b, BestPoint root) {
+    return system.solve(b, 1e-2 * norm(b, rowWeights))
+        ? model.stateScaling().relativeLength(b, root.state())
+        : 0;
   }
 
   private void setUp() {

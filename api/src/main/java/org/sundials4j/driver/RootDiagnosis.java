@@ -32,7 +32,7 @@ final class RootDiagnosis {
 
   Abort of(Outcome outcome) {
     boolean linear = outcome == Outcome.SET_UP_FAILED || outcome == Outcome.SOLVE_FAILED;
-    if (outcome == Outcome.REFUSED
+    if ((outcome == Outcome.REFUSED && model.guard().refusals() > 0)
         || (linear && best.linearSolverRefused())
         || (outcome == Outcome.STALLED && best.isAtEdgeOfDomain())) {
       return model
@@ -69,7 +69,7 @@ final class RootDiagnosis {
                   + " iterations did not reach the tolerance of "
                   + best.tolerance()
                   + "; raise maxIterations or residualTolerance, or try another initialGuess, strategy or linearSolver");
-      case OVERFLOW ->
+      case OVERFLOW, REFUSED -> // What F did not refuse had a norm too large to hold.
           new Abort(
               Reason.NON_FINITE_VALUE,
               "the iterates overflowed; try another initialGuess or strategy");
@@ -94,7 +94,7 @@ final class RootDiagnosis {
   }
 
   /** Differences F itself, because a wrong Jacobian is one of the faults to tell apart. */
-  private boolean isStationary() {
+  boolean isStationary() {
     if (model.norms().globalSize() > MOST_UNKNOWNS_TO_PROBE || model.norms().isDistributed()) {
       return false;
     }

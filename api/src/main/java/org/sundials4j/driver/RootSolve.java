@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import org.sundials4j.Counter;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
@@ -21,6 +22,8 @@ import org.sundials4j.spi.RootFinder;
 
 /** One solve of a nonlinear system: the search, the verdict on it, and derivatives at the root. */
 final class RootSolve {
+  private static final double PROGRESS = 0.9;
+
   private final Engine engine;
   private final Counters counters;
   private final int[] chosen;
@@ -114,14 +117,41 @@ final class RootSolve {
       workspaceBytes = finder.workspaceBytes();
       best.begin();
       RootFinder.Outcome outcome =
-          best.isOnTarget() ? RootFinder.Outcome.ON_TARGET : finder.iterate();
+          best.isOnTarget() ? RootFinder.Outcome.ON_TARGET : iterate(finder);
       workspaceBytes = finder.workspaceBytes();
       lastStepLength = best.lastStepLength();
       search.model().parameters().requireUnchanged();
-      if (!best.passesResidualTest()) {
-        throw new RootDiagnosis(search).of(outcome);
+      RootDiagnosis diagnosis = new RootDiagnosis(search);
+      // Where F is tiny everywhere, a mere minimum of its norm passes the default test.
+      if (!best.isOnTarget() && (!best.passesResidualTest() || diagnosis.isStationary())) {
+        throw diagnosis.of(outcome);
       }
     }
+  }
+
+  /** Begins again from the best point, while that is likely to help and has helped so far. */
+  private RootFinder.Outcome iterate(RootFinder finder) {
+    long end = counters.get(Counter.NONLINEAR_ITERATIONS) + search.options().maxIterations();
+    while (true) {
+      double before = best.norm();
+      long left = end - counters.get(Counter.NONLINEAR_ITERATIONS);
+      RootFinder.Outcome outcome =
+          left > 0 ? finder.iterate((int) left) : RootFinder.Outcome.ITERATION_LIMIT;
+      if (!(best.norm() < PROGRESS * before && mayRecoverFrom(outcome))
+          || best.passesResidualTest()) {
+        return outcome;
+      }
+    }
+  }
+
+  private boolean mayRecoverFrom(RootFinder.Outcome outcome) {
+    return switch (outcome) {
+      // Where F is steep, steps below the default tolerance still reduce it.
+      case STALLED -> search.options().stepTolerance().isEmpty();
+      // An extrapolation from nearly dependent differences goes astray.
+      case OVERFLOW, REFUSED -> search.andersonDepth() > 0;
+      default -> false;
+    };
   }
 
   /** Solves J s = −∂F/∂p for each chosen parameter. */

@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Backend;
 import org.sundials4j.Constraint;
+import org.sundials4j.Event;
 import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
@@ -32,8 +33,16 @@ import org.sundials4j.spi.Engine;
  * integration picks the member that belongs to the initial state.
  */
 final class SteadyState {
-  /** The integration looks at the solution after 1, 10, 100 … units of time. */
-  private static final int DECADES = 20;
+  private static final double LONGEST_RUN = 1e20;
+
+  /** How far ahead f and the events are tried, to see whether time will disturb a state. */
+  private static final double[] LATER = {0.7, 1.3e3, 1.7e9};
+
+  /**
+   * The most tolerances by which a solution at rest may change while the time doubles. One that
+   * decays like 1/t is lost in the integrator's errors long before it changes by just one.
+   */
+  private static final double AT_REST = 1000;
 
   private final Backend backend;
   private final Engine engine;
@@ -92,19 +101,20 @@ final class SteadyState {
   }
 
   NonlinearSolution find() {
-    RootSolve newton = new RootSolve(engine, system, options, counters, true);
+    RootSolve newton =
+        DrivenBackend.withinMemory(() -> new RootSolve(engine, system, options, counters, true));
     NonlinearModel model = new NonlinearModel(system, options, counters);
     BestPoint point = new BestPoint(model);
     try {
       if (ode.events().isEmpty() && ode.discontinuities().length == 0) {
         Optional<NonlinearSolution> root = attempt(newton);
-        if (root.isPresent() && lasts(root.get(), model)) {
+        if (root.isPresent() && lasts(root.get().state(), root.get().residual(), model, 0)) {
           return root.get();
         }
       }
       time = ode.initialTime();
       point.begin();
-      return integrate(point);
+      return integrate(model, point);
     } catch (Abort abort) {
       throw new FoundPoint(point, 0, Map.of(), counters.snapshot(0)).failure(abort);
     }
@@ -121,71 +131,97 @@ final class SteadyState {
     }
   }
 
-  /** Returns whether f at the root is the same at later times. */
-  private boolean lasts(NonlinearSolution root, NonlinearModel model) {
-    double[] f = new double[ode.size()];
-    for (double later : new double[] {0.7, 1.3e3, 1.7e9}) {
-      time = ode.initialTime() + later;
-      if (!model.evaluate(root.state(), f)
-          || model.space().max(Arrays.equals(f, root.residual()) ? 0 : 1) > 0) {
-        return false;
-      }
+  /** Returns whether, at this state, f stays as it is and no event occurs as time goes on. */
+  private boolean lasts(double[] y, double[] f, NonlinearModel model, double tolerance) {
+    double now = time;
+    double[] change = new double[y.length];
+    boolean lasting = true;
+    for (int k = 0; k < LATER.length && lasting; k++) {
+      time = now + LATER[k];
+      lasting = model.evaluate(y, change) && !eventOccurs(y, now, time);
+      Arrays.setAll(change, i -> change[i] - f[i]);
+      lasting = lasting && model.residualScaling().maxNorm(change) <= tolerance;
     }
-    return true;
+    time = now;
+    return lasting;
   }
 
-  private NonlinearSolution integrate(BestPoint point) {
-    double start = DoubleStream.of(ode.discontinuities()).reduce(ode.initialTime(), Math::max);
-    double span = Math.max(1, 1e3 * Math.ulp(start));
+  private boolean eventOccurs(double[] y, double from, double to) {
+    double[] p = ode.parameters();
+    boolean occurs = false;
+    for (Event event : ode.events()) {
+      occurs |=
+          Math.signum(event.condition().evaluate(from, y, p))
+              != Math.signum(event.condition().evaluate(to, y, p));
+    }
+    return ode.vectorSpace().max(occurs ? 1 : 0) > 0;
+  }
+
+  private NonlinearSolution integrate(NonlinearModel model, BestPoint point) {
     try (Integrator integrator = backend.integrator(ode, integration)) {
+      SolutionPoint rest;
       try {
-        SolutionPoint before = integrator.point();
-        for (int decade = 0; decade <= DECADES; decade++, span *= 10) {
-          time = integrator.advanceTo(start + span);
-          SolutionPoint now = integrator.point();
-          boolean defined = point.moveTo(now.state());
-          if (time < start + span) {
-            throw noSteadyState("an event stopped the run at t = " + time, null);
-          }
-          if (defined
-              && hasSettled(before, now)
-              && (point.isOnTarget() || point.isZeroToRounding(point.target()))) {
-            counters.add(integrator.statistics());
-            return new FoundPoint(
-                point,
-                point.lastStepLength(),
-                IntStream.of(chosen).boxed().collect(Collectors.toMap(j -> j, now::sensitivity)),
-                counters.snapshot(integrator.statistics().workspaceBytes()));
-          }
-          before = now;
-        }
-        throw noSteadyState("the solution is still moving at t = " + time, null);
+        rest = runToRest(integrator, model, point);
       } catch (SolverException e) {
-        counters.add(integrator.statistics());
         boolean ofCallback =
             e.reason() == Reason.NON_FINITE_VALUE || e.reason() == Reason.CALLBACK_REFUSED;
         throw isRequested(e) || ofCallback
             ? new Abort(e.reason(), String.valueOf(e.getMessage()), e)
             : noSteadyState("the integration failed (" + e.getMessage() + ")", e);
-      } catch (Abort abort) {
+      } finally {
         counters.add(integrator.statistics());
-        throw abort;
       }
+      return new FoundPoint(
+          point,
+          point.lastStepLength(),
+          IntStream.of(chosen).boxed().collect(Collectors.toMap(j -> j, rest::sensitivity)),
+          counters.snapshot(integrator.statistics().workspaceBytes()));
     }
   }
 
-  /** Returns whether the state and its sensitivities changed by less than their tolerances. */
-  private boolean hasSettled(SolutionPoint before, SolutionPoint now) {
-    boolean moved = false;
+  /** Doubles the time until the solution has slowed down, all but stopped, and is a root of f. */
+  private SolutionPoint runToRest(Integrator integrator, NonlinearModel model, BestPoint point) {
+    double start = DoubleStream.of(ode.discontinuities()).reduce(ode.initialTime(), Math::max);
+    double timeScale = 1 / model.stateScaling().relativeLength(point.residual(), point.state());
+    SolutionPoint before = integrator.point();
+    double largestChange = 0;
+    for (double span = Math.max(Math.min(1, timeScale), 1e3 * Math.ulp(start));
+        span < LONGEST_RUN;
+        span *= 2) {
+      time = integrator.advanceTo(start + span);
+      SolutionPoint now = integrator.point();
+      boolean defined = point.moveTo(now.state());
+      if (time < start + span) {
+        throw noSteadyState("an event stopped the run at t = " + time, null);
+      }
+      double change = change(before, now);
+      largestChange = Math.max(largestChange, change);
+      if (defined
+          && change <= Math.min(AT_REST, Math.max(0.1 * largestChange, 1e-6))
+          && (point.isOnTarget() || point.isZeroToRounding(point.target()))
+          && lasts(point.state(), point.residual(), model, point.tolerance())) {
+        return now;
+      }
+      before = now;
+    }
+    throw noSteadyState("the solution is still moving at t = " + time, null);
+  }
+
+  /** Returns the largest change of the state or a sensitivity, in units of its tolerance. */
+  private double change(SolutionPoint before, SolutionPoint now) {
+    double largest = 0;
     for (int q = 0; q <= chosen.length; q++) { // Quadratures come after these, and may grow.
       SolutionPoint.Quantity quantity = now.quantities().get(q);
       double[] earlier = before.quantities().get(q).values();
       double[] values = quantity.values();
       for (int i = 0; i < values.length; i++) {
-        moved |= Math.abs(values[i] - earlier[i]) > quantity.tolerance(i, Math.abs(values[i]));
+        largest =
+            Math.max(
+                largest,
+                Math.abs(values[i] - earlier[i]) / quantity.tolerance(i, Math.abs(values[i])));
       }
     }
-    return ode.vectorSpace().max(moved ? 1 : 0) == 0;
+    return ode.vectorSpace().max(largest);
   }
 
   private static boolean isRequested(SolverException e) {

@@ -7,6 +7,7 @@ import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.NonlinearStrategy.Kind;
+import org.sundials4j.Sensitivities;
 
 /**
  * What a backend is to search for and how: the options, checked and with their defaults filled in.
@@ -61,6 +62,11 @@ public final class RootSearch {
             && !differentiated,
         "linearSolver",
         "a strategy other than fixedPoint, or sensitivities");
+    Sensitivities request = options.sensitivities();
+    refuse(
+        !differentiated && (request.scales().isPresent() || request.differences().isPresent()),
+        "the scales and differences of sensitivities",
+        "chosen parameters, or a gradient");
     boolean stored = plan instanceof LinearPlan.Factored && !usesDiagonalSolver(options);
     String direct = "a dense, band or sparse linearSolver";
     refuse(strategy.kind() == Kind.TRUST_REGION && !stored, "trustRegion", direct);

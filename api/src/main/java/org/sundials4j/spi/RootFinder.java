@@ -4,8 +4,8 @@ import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.RootSearch;
 
 /**
- * Iterates from the guess of a {@link RootSearch}, evaluating every trial point through its {@link
- * BestPoint}. Whether a root was found is judged above the backends.
+ * Carries out a {@link RootSearch}, evaluating every trial point through its {@link BestPoint}.
+ * Whether a root was found is judged above the backends.
  */
 public interface RootFinder extends AutoCloseable {
   /** Why an iteration ended. */
@@ -22,7 +22,8 @@ public interface RootFinder extends AutoCloseable {
     OVERFLOW
   }
 
-  Outcome iterate();
+  /** Iterates from the best point so far, at most so many times. It may be called again. */
+  Outcome iterate(int iterations);
 
   long workspaceBytes();
 

@@ -28,6 +28,12 @@ final class KinsolCallbacks extends AlgebraicCallbacks {
     strategy = search.options().strategy().kind();
   }
 
+  /** Readies for a run from the best point, where F is known. */
+  void restart() {
+    started = false;
+    halt = null;
+  }
+
   /** Returns why KINSOL was stopped from here, if it was. */
   Optional<Outcome> halt() {
     return Optional.ofNullable(halt);
@@ -48,7 +54,7 @@ final class KinsolCallbacks extends AlgebraicCallbacks {
   }
 
   private boolean function() {
-    double norm = started ? best.attempt(state, rate) : recallGuess();
+    double norm = started ? best.attempt(state, rate) : recallBest();
     boolean refused = Double.isInfinite(norm);
     if (Double.isNaN(norm)) {
       halt = Outcome.OVERFLOW; // KINSOL would go on, in its line search for ever.
@@ -67,7 +73,7 @@ final class KinsolCallbacks extends AlgebraicCallbacks {
     return !refused;
   }
 
-  private double recallGuess() {
+  private double recallBest() {
     started = true;
     System.arraycopy(best.residual(), 0, rate, 0, rate.length);
     return best.norm();

@@ -55,6 +55,7 @@ import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_kinsol;
+import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.Bounds;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.NonlinearModel;
@@ -68,6 +69,7 @@ final class KinsolFinder implements RootFinder {
   private final NonlinearStrategy strategy;
   private final KinsolCallbacks callbacks;
   private final Bridge bridge;
+  private final Vector state;
   private final Vector residualScale;
   private final s4j_kinsol solver;
   private final Pointer memory;
@@ -80,22 +82,19 @@ final class KinsolFinder implements RootFinder {
     callbacks = new KinsolCallbacks(search);
     bridge = new Bridge(callbacks);
     try {
-      Vector state = callbacks.newVector(bridge, search.best().state());
+      state = callbacks.newVector(bridge, search.best().state());
       Vector stateScale = callbacks.newVector(bridge, model.stateScaling().weights());
       residualScale = callbacks.newVector(bridge, model.residualScaling().weights());
-      // The fixed-point iteration evaluates G at an iterate only in the iteration after it.
-      long iterations = search.options().maxIterations() + (isFixedPoint() ? 1L : 0);
       solver =
           bridge.own(
-              s4j_kinsol_new(
-                  bridge.handle(), state, stateScale, iterations, search.andersonDepth()),
+              s4j_kinsol_new(bridge.handle(), state, stateScale, search.andersonDepth()),
               SundialsC::s4j_kinsol_free);
       memory = s4j_kinsol_memory(solver);
       counters = new CounterFeed(memory, model.counters());
       counters.add(Counter.NONLINEAR_ITERATIONS, SundialsC::KINGetNumNonlinSolvIters);
       configureSteps();
       if (!isFixedPoint()) {
-        attachLinearSolver(state);
+        attachLinearSolver();
       }
     } catch (Throwable e) {
       bridge.close();
@@ -121,10 +120,10 @@ final class KinsolFinder implements RootFinder {
     }
   }
 
-  private void attachLinearSolver(Vector like) {
+  private void attachLinearSolver() {
     if (search.plan() instanceof LinearPlan.Krylov krylov) {
       bridge.check(
-          KINSetLinearSolver(memory, LinearSolvers.krylov(bridge, krylov, like), new Pointer()));
+          KINSetLinearSolver(memory, LinearSolvers.krylov(bridge, krylov, state), new Pointer()));
       bridge.check(s4j_kinsol_use_product(solver));
       if (LinearSolvers.isPreconditioned(krylov)) {
         bridge.check(s4j_kinsol_use_preconditioner(solver));
@@ -165,30 +164,32 @@ final class KinsolFinder implements RootFinder {
   }
 
   @Override
-  public Outcome iterate() {
+  public Outcome iterate(int iterations) {
+    BestPoint best = search.best();
+    callbacks.view(state).put(0, best.state());
+    callbacks.restart();
     // KINSOL squares ‖F‖, so a huge one is brought down by a power of two, which rounds nothing.
-    double unit = Math.scalb(1.0, -Math.max(0, Math.getExponent(search.best().norm()) - 100));
+    double unit = Math.scalb(1.0, -Math.max(0, Math.getExponent(best.norm()) - 100));
+    callbacks.view(residualScale).put(0, model.residualScaling().weights());
     N_VScale(unit, residualScale, residualScale);
     bridge.check(
         KINSetFuncNormTol(
-            memory,
-            Math.max(isFixedPoint() ? 0 : unit * search.best().target(), Double.MIN_VALUE)));
-    long limit =
-        model.counters().get(Counter.NONLINEAR_ITERATIONS) + search.options().maxIterations();
-    int flag = solve();
-    // KINSOL takes five steps of the greatest length for divergence, but the root may just be far.
-    while (flag == KIN_MXNEWT_5X_EXCEEDED) {
-      bridge.check(
-          KINSetNumMaxIters(memory, limit - model.counters().get(Counter.NONLINEAR_ITERATIONS)));
-      flag = solve();
-    }
+            memory, Math.max(isFixedPoint() ? 0 : unit * best.target(), Double.MIN_VALUE)));
+    long end = model.counters().get(Counter.NONLINEAR_ITERATIONS) + iterations;
     if (isFixedPoint()) {
-      model.counters().add(Counter.NONLINEAR_ITERATIONS, -1);
+      model.counters().add(Counter.NONLINEAR_ITERATIONS, -1); // Its first only evaluates the guess.
     }
+    int flag;
+    do {
+      flag = solve(end - model.counters().get(Counter.NONLINEAR_ITERATIONS));
+      // KINSOL takes five steps of the greatest length for divergence, but the root may just be
+      // far.
+    } while (flag == KIN_MXNEWT_5X_EXCEEDED);
     return callbacks.halt().isPresent() ? callbacks.halt().get() : outcome(flag);
   }
 
-  private int solve() {
+  private int solve(long iterations) {
+    bridge.check(KINSetNumMaxIters(memory, iterations));
     int code =
         switch (strategy.kind()) {
           case FULL_STEPS -> KIN_NONE;

@@ -2,8 +2,10 @@ package org.sundials4j.bindings;
 
 import static org.sundials4j.bindings.raw.SundialsC.S4J_FATAL;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_GOOD;
+import static org.sundials4j.bindings.raw.SundialsC.SUNLinSolLastFlag;
 import static org.sundials4j.bindings.raw.SundialsC.SUNLinSolNumIters;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_preconditioner_solves;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_set_up;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_root_system_solve;
 
@@ -12,6 +14,7 @@ import org.sundials4j.Counter;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_root_system;
+import org.sundials4j.model.Counters;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Linearization;
 import org.sundials4j.model.RootMatrix;
@@ -69,7 +72,10 @@ final class NativeRootSystem implements RootSystem {
     boolean good = isGood(s4j_root_system_solve(system, rightSide, solution, tolerance));
     callbacks.view(solution).get(0, b);
     if (!krylov.isNull()) {
-      matrix.model().counters().add(Counter.LINEAR_ITERATIONS, SUNLinSolNumIters(krylov));
+      Counters counters = matrix.model().counters();
+      counters.add(Counter.LINEAR_ITERATIONS, SUNLinSolNumIters(krylov));
+      counters.add(Counter.LINEAR_CONVERGENCE_FAILURES, SUNLinSolLastFlag(krylov) == 0 ? 0 : 1);
+      counters.add(Counter.PRECONDITIONER_SOLVES, s4j_root_system_preconditioner_solves(system));
     }
     return good;
   }

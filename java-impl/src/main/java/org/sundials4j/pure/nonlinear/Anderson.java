@@ -40,6 +40,11 @@ final class Anderson {
     lastStep = new double[size];
   }
 
+  void forget() {
+    count = 0;
+    started = false;
+  }
+
   /** Overwrites r with the step to take. */
   void accelerate(double[] r) {
     if (basis.length == 0) {

@@ -20,7 +20,7 @@ final class Iterate {
     f = new double[u.length];
   }
 
-  void moveToGuess() {
+  void moveToBest() {
     System.arraycopy(best.state(), 0, u, 0, u.length);
     System.arraycopy(best.residual(), 0, f, 0, f.length);
     norm = best.norm();

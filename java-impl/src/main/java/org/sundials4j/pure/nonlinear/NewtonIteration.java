@@ -39,9 +39,9 @@ public final class NewtonIteration implements RootFinder {
   }
 
   @Override
-  public Outcome iterate() {
-    current.moveToGuess();
-    for (int iteration = 0; iteration < search.options().maxIterations(); iteration++) {
+  public Outcome iterate(int iterations) {
+    current.moveToBest();
+    for (int iteration = 0; iteration < iterations; iteration++) {
       model.counters().add(Counter.NONLINEAR_ITERATIONS);
       Outcome failure = step();
       if (search.best().isOnTarget()) {

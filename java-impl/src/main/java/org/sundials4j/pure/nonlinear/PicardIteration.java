@@ -23,9 +23,10 @@ public final class PicardIteration implements RootFinder {
   }
 
   @Override
-  public Outcome iterate() {
-    current.moveToGuess();
-    for (int iteration = 0; iteration < search.options().maxIterations(); iteration++) {
+  public Outcome iterate(int iterations) {
+    current.moveToBest();
+    anderson.forget();
+    for (int iteration = 0; iteration < iterations; iteration++) {
       search.model().counters().add(Counter.NONLINEAR_ITERATIONS);
       Outcome failure = direction.find(current);
       if (failure != null) {
