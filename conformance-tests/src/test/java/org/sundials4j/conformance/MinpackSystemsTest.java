@@ -3,12 +3,16 @@ package org.sundials4j.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.CrossValidation;
 import org.sundials4j.NonlinearOptions;
@@ -65,9 +69,57 @@ class MinpackSystemsTest {
     assertThat(unsolved(JAVA, NonlinearStrategy.trustRegion(), 1)).hasSizeLessThanOrEqualTo(2);
   }
 
-  @OnEachBackend
-  void chebyquadOfEightHasNoRoot(Backend backend) {
-    assertThat(unsolved(backend, NonlinearStrategy.lineSearch(), 1)).contains("Chebyquad 8");
+  static Stream<Arguments> strategies() {
+    return Stream.concat(
+        Backends.crossedWith(
+            List.of(NonlinearStrategy.fullSteps(), NonlinearStrategy.lineSearch())),
+        Stream.of(Arguments.of(JAVA, NonlinearStrategy.trustRegion())));
+  }
+
+  /** From afar, rounding decides a case or two; each count here is computed, less two. */
+  @ParameterizedTest
+  @MethodSource("strategies")
+  void noStartGivesAFalseRoot(Backend backend, NonlinearStrategy strategy) {
+    int[] fewest =
+        switch (strategy.kind()) {
+          case FULL_STEPS -> new int[] {14, 12, 9};
+          case LINE_SEARCH -> new int[] {16, 13, 8};
+          default -> new int[] {19, 16, 13};
+        };
+    for (int k = 0, factor = 1; k < fewest.length; k++, factor *= 10) {
+      assertThat(unsolved(backend, strategy, factor))
+          .contains("Chebyquad 8")
+          .hasSizeLessThanOrEqualTo(22 - fewest[k]);
+    }
+  }
+
+  /** MINPACK's stored end point, which is near that minimum, has a residual no smaller. */
+  @Test
+  void chebyquadOfEightEndsAtALocalMinimum() {
+    SolverException failure =
+        Odes.failure(
+            SolverException.Reason.LOCAL_MINIMUM,
+            () ->
+                JAVA.solve(
+                    MinpackSystems.named("Chebyquad 8"),
+                    Roots.by(NonlinearStrategy.trustRegion())));
+    double[] published = {
+      0.04985640222318974,
+      0.1986351285003365,
+      0.2698288337443381,
+      0.4992723176748156,
+      0.5007277255753518,
+      0.7301712224978171,
+      0.8013649159179719,
+      0.950143660176275
+    };
+    double[] f = new double[8];
+    MinpackSystems.named("Chebyquad 8").function().evaluate(published, new double[0], f);
+    NonlinearSolution best = failure.bestPoint().orElseThrow();
+    assertThat(DoubleStream.of(best.residual()).map(x -> x * x).sum())
+        .isLessThanOrEqualTo(DoubleStream.of(f).map(x -> x * x).sum());
+    assertThat(DoubleStream.of(best.state()).sorted().toArray())
+        .containsExactly(published, within(0.01));
   }
 
   /** The end points of MINPACK's HYBRD1, good to about 1.5e-8, as its test suite stores them. */
