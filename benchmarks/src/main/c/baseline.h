@@ -14,8 +14,9 @@ struct workload {
   const void *details;
 };
 
-// Ends with an entry that has no name.
+// Each ends with an entry that has no name.
 extern const workload ode_workloads[];
+extern const workload root_workloads[];
 
 void require(int flag);
 void print_values(N_Vector vector);

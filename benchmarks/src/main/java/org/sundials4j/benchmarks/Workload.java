@@ -8,7 +8,9 @@ import org.sundials4j.Backend;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.Method;
+import org.sundials4j.NonlinearOptions;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.catalogue.Bratu;
 import org.sundials4j.catalogue.LargeModels;
 import org.sundials4j.catalogue.RobertsonKinetics;
 
@@ -62,6 +64,15 @@ interface Workload {
                 LargeModels.lorenz96(1000),
                 plain.toBuilder().tolerances(1e-8, 1e-10).method(Method.adams()).build(),
                 1));
+    all.put(
+        "bratu-krylov",
+        () ->
+            new RootWorkload(
+                Bratu.problem(255),
+                NonlinearOptions.builder()
+                    .linearSolver(Bratu.multigridGmres(255))
+                    .residualTolerance(1e-5)
+                    .build()));
     return all;
   }
 
