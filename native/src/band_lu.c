@@ -112,6 +112,7 @@ s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
     free(pivot_rows);
     return NULL;
   }
-  *lu = (band_lu){{load, factor, solve, release, bytes}, size, lower, upper, stride, 0, pivot_rows};
+  *lu = (band_lu){
+      {load, factor, solve, release, bytes, false}, size, lower, upper, stride, 0, pivot_rows};
   return &lu->base;
 }

@@ -2,32 +2,11 @@
 #include <s4j/cvodes.h>
 #include <stdlib.h>
 
-#include "vector_content.h"
-
-typedef struct {
-  double relative;
-  N_Vector absolute;
-  bool may_vanish;
-  long blame;
-} block_state;
-
-struct s4j_cvodes {
-  s4j_bridge *bridge;
-  void *memory;
-  N_Vector y;
-  N_Vector state_weights;
-  double time;
-  int columns;
-  int next_weighed;
-  bool passes_rate;
-  bool assigns_blame;
-  long failures_blamed;
-  block_state blocks[];
-};
+#include "integrator_content.h"
 
 // CVODES counts the failures of the sensitivities' error test, but not by column. The column with
 // the largest norm in that test is still known when it next calls f.
-static void assign_blame(s4j_cvodes *solver) {
+static void assign_blame(s4j_integrator *solver) {
   long tests = 0;
   CVodeGetSensNumErrTestFails(solver->memory, &tests);
   solver->blocks[1 + solver->bridge->largest_norm].blame += tests - solver->failures_blamed;
@@ -35,27 +14,14 @@ static void assign_blame(s4j_cvodes *solver) {
 }
 
 static int function(double t, N_Vector y, N_Vector ydot, void *data) {
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   if (solver->assigns_blame) assign_blame(solver);
   s4j_lend(y, S4J_SLOT_STATE);
   s4j_expect(ydot, S4J_SLOT_RATE);
   return s4j_call(solver->bridge, S4J_CALL_FUNCTION, 0, t, 0);
 }
 
-// CVODES weighs the state and then each sensitivity in turn with this one function. Counting the
-// calls gives each its own relative tolerance, and all of them a single pass.
-static int weigh(N_Vector y, N_Vector weights, void *data) {
-  s4j_cvodes *solver = data;
-  if (!solver->state_weights) solver->state_weights = weights;
-  if (weights == solver->state_weights || solver->next_weighed > solver->columns) {
-    solver->next_weighed = 0;
-  }
-  const block_state *of = &solver->blocks[solver->next_weighed++];
-  s4j_vector_weigh(of->relative, of->absolute, y, weights);
-  return of->may_vanish && !__builtin_isfinite(N_VMaxNorm(weights)) ? -1 : 0;
-}
-
-static int call_sensitivities(s4j_cvodes *solver, int request, int index, double t, N_Vector y,
+static int call_sensitivities(s4j_integrator *solver, int request, int index, double t, N_Vector y,
                               int count, N_Vector *s, N_Vector *rates) {
   const int first = index < 0 ? 0 : index;
   const int result = request == S4J_CALL_SENSITIVITIES ? S4J_COLUMN_RATE : S4J_COLUMN_QUADRATURES;
@@ -70,7 +36,7 @@ static int call_sensitivities(s4j_cvodes *solver, int request, int index, double
 static int all_sensitivities(int count, double t, N_Vector y, N_Vector ydot, N_Vector *s,
                              N_Vector *sdot, void *data, N_Vector spare1, N_Vector spare2) {
   (void)spare1, (void)spare2;
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   if (solver->passes_rate) s4j_lend(ydot, S4J_SLOT_RATE);
   return call_sensitivities(solver, S4J_CALL_SENSITIVITIES, -1, t, y, count, s, sdot);
 }
@@ -78,13 +44,13 @@ static int all_sensitivities(int count, double t, N_Vector y, N_Vector ydot, N_V
 static int one_sensitivity(int count, double t, N_Vector y, N_Vector ydot, int column, N_Vector s,
                            N_Vector sdot, void *data, N_Vector spare1, N_Vector spare2) {
   (void)count, (void)spare1, (void)spare2;
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   if (solver->passes_rate) s4j_lend(ydot, S4J_SLOT_RATE);
   return call_sensitivities(solver, S4J_CALL_SENSITIVITIES, column, t, y, 1, &s, &sdot);
 }
 
 static int quadratures(double t, N_Vector y, N_Vector qdot, void *data) {
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   s4j_lend(y, S4J_SLOT_STATE);
   s4j_expect(qdot, S4J_SLOT_QUADRATURES);
   return s4j_call(solver->bridge, S4J_CALL_QUADRATURES, 0, t, 0);
@@ -97,7 +63,7 @@ static int quadrature_sensitivities(int count, double t, N_Vector y, N_Vector *s
   return call_sensitivities(data, S4J_CALL_QUADRATURE_SENSITIVITIES, -1, t, y, count, s, sqdot);
 }
 
-static s4j_point point_at(const s4j_cvodes *solver, double t, N_Vector y, N_Vector f,
+static s4j_point point_at(const s4j_integrator *solver, double t, N_Vector y, N_Vector f,
                           double gamma) {
   return (s4j_point){.time = t,
                      .gamma = gamma,
@@ -112,15 +78,15 @@ static void locate(void *data, s4j_point *point) {
   N_Vector predicted, history;
   double gamma, leading;
   void *user_data;
-  CVodeGetNonlinearSystemData(((s4j_cvodes *)data)->memory, &point->time, &predicted, &point->state,
-                              &point->rate, &gamma, &leading, &history, &user_data);
+  CVodeGetNonlinearSystemData(((s4j_integrator *)data)->memory, &point->time, &predicted,
+                              &point->state, &point->rate, &gamma, &leading, &history, &user_data);
 }
 
 static int set_up_solver(double t, N_Vector y, N_Vector f, SUNMatrix matrix, int jacobian_ok,
                          int *jacobian_new, double gamma, void *data, N_Vector spare1,
                          N_Vector spare2, N_Vector spare3) {
   (void)matrix, (void)spare1, (void)spare2, (void)spare3;
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   const s4j_point point = point_at(solver, t, y, f, gamma);
   *jacobian_new = !jacobian_ok;
   return s4j_set_up(solver->bridge, S4J_ROLE_SOLVER, &point, !jacobian_ok);
@@ -128,7 +94,7 @@ static int set_up_solver(double t, N_Vector y, N_Vector f, SUNMatrix matrix, int
 
 static int set_up_preconditioners(double t, N_Vector y, N_Vector f, int jacobian_ok,
                                   int *jacobian_new, double gamma, void *data) {
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   const s4j_point point = point_at(solver, t, y, f, gamma);
   *jacobian_new = !jacobian_ok;
   return s4j_set_up_preconditioners(solver->bridge, &point, !jacobian_ok);
@@ -137,7 +103,7 @@ static int set_up_preconditioners(double t, N_Vector y, N_Vector f, int jacobian
 static int precondition(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma,
                         double tolerance, int side, void *data) {
   (void)tolerance;
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   const s4j_point point = point_at(solver, t, y, f, gamma);
   return s4j_solve(solver->bridge, side == SUN_PREC_LEFT ? S4J_ROLE_LEFT : S4J_ROLE_RIGHT, &point,
                    r, z);
@@ -146,44 +112,30 @@ static int precondition(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z
 static int multiply(N_Vector v, N_Vector product, double t, N_Vector y, N_Vector f, void *data,
                     N_Vector spare) {
   (void)spare;
-  s4j_cvodes *solver = data;
+  s4j_integrator *solver = data;
   const s4j_point point = point_at(solver, t, y, f, 0);
   return s4j_multiply(solver->bridge, &point, v, product);
 }
 
-s4j_cvodes *s4j_cvodes_new(s4j_bridge *bridge, int family, int max_order, N_Vector y, int columns) {
-  s4j_cvodes *solver = calloc(1, sizeof *solver + (1 + columns) * sizeof(block_state));
+s4j_integrator *s4j_cvodes_new(s4j_bridge *bridge, int family, int max_order, N_Vector y,
+                               int columns) {
+  s4j_integrator *solver = s4j_integrator_new(bridge, y, columns, CVodeFree);
   if (!solver) return NULL;
-  solver->bridge = bridge;
-  solver->y = y;
-  solver->columns = columns;
-  bridge->solver = solver;
   bridge->locate = locate;
   void *memory = solver->memory = CVodeCreate(family, bridge->context);
 #if SUNDIALS_VERSION_MAJOR < 7
   if (memory) CVodeSetErrHandlerFn(memory, s4j_keep_message, bridge);
 #endif
   if (!memory || CVodeSetMaxOrd(memory, max_order) || CVodeSetUserData(memory, solver) ||
-      CVodeInit(memory, function, 0, y) || CVodeWFtolerances(memory, weigh)) {
-    s4j_cvodes_free(solver);
+      CVodeInit(memory, function, 0, y) || CVodeWFtolerances(memory, s4j_weigh)) {
+    s4j_integrator_free(solver);
     return NULL;
   }
   return solver;
 }
 
-void s4j_cvodes_free(s4j_cvodes *solver) {
-  CVodeFree(&solver->memory);
-  free(solver);
-}
-
-void *s4j_cvodes_memory(s4j_cvodes *solver) { return solver->memory; }
-
-void s4j_cvodes_start_block(s4j_cvodes *solver, int index, double relative, N_Vector absolute) {
-  solver->blocks[index] = (block_state){relative, absolute, N_VMin(absolute) == 0, 0};
-  solver->failures_blamed = 0;
-}
-
-int s4j_cvodes_use_sensitivities(s4j_cvodes *solver, int corrector, N_Vector *s, int pass_rate) {
+int s4j_cvodes_use_sensitivities(s4j_integrator *solver, int corrector, N_Vector *s,
+                                 int pass_rate) {
   solver->passes_rate = pass_rate;
   solver->assigns_blame = corrector == CV_STAGGERED1;
   int flag = corrector == CV_STAGGERED1
@@ -192,34 +144,66 @@ int s4j_cvodes_use_sensitivities(s4j_cvodes *solver, int corrector, N_Vector *s,
   return flag ? flag : CVodeSensEEtolerances(solver->memory);
 }
 
-int s4j_cvodes_use_quadratures(s4j_cvodes *solver, N_Vector q) {
+int s4j_cvodes_use_quadratures(s4j_integrator *solver, N_Vector q) {
   return CVodeQuadInit(solver->memory, quadratures, q);
 }
 
-int s4j_cvodes_use_quadrature_sensitivities(s4j_cvodes *solver, N_Vector *sq) {
+int s4j_cvodes_use_quadrature_sensitivities(s4j_integrator *solver, N_Vector *sq) {
   return CVodeQuadSensInit(solver->memory, quadrature_sensitivities, sq);
 }
 
-int s4j_cvodes_use_direct_solver(s4j_cvodes *solver) {
+int s4j_cvodes_use_direct_solver(s4j_integrator *solver) {
   return CVodeSetLinSysFn(solver->memory, set_up_solver);
 }
 
-int s4j_cvodes_use_preconditioners(s4j_cvodes *solver) {
+int s4j_cvodes_use_preconditioners(s4j_integrator *solver) {
   return CVodeSetPreconditioner(solver->memory, set_up_preconditioners, precondition);
 }
 
-int s4j_cvodes_use_product(s4j_cvodes *solver) {
+int s4j_cvodes_use_product(s4j_integrator *solver) {
   return CVodeSetJacTimes(solver->memory, NULL, multiply);
 }
 
-int s4j_cvodes_step(s4j_cvodes *solver, double direction) {
-  // The output time gives only the direction; it is far, so that products with it do not underflow.
-  return CVode(solver->memory, direction * 1e300, solver->y, &solver->time, CV_ONE_STEP);
+int s4j_cvodes_step(s4j_integrator *solver, double direction) {
+  const double far = direction * S4J_FAR;
+  int checkpoints;
+  return solver->interval
+             ? CVodeF(solver->memory, far, solver->y, &solver->time, CV_ONE_STEP, &checkpoints)
+             : CVode(solver->memory, far, solver->y, &solver->time, CV_ONE_STEP);
 }
 
-double s4j_cvodes_time(s4j_cvodes *solver) { return solver->time; }
+static int at_rest(double t, N_Vector y, N_Vector z, N_Vector zdot, void *data) {
+  (void)t, (void)y, (void)z, (void)data;
+  N_VConst(0, zdot);
+  return 0;
+}
 
-long s4j_cvodes_failures_caused_by(s4j_cvodes *solver, int column) {
+// CVODES replays an interval only on behalf of a backward problem, so it gets the trivial z' = 0.
+int s4j_cvodes_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z,
+                               SUNNonlinearSolver iteration) {
+  void *memory = solver->memory;
+  int which = 0, flag;
+  solver->interval = interval;
+  solver->trivial = z;
+  if ((flag = CVodeAdjInit(memory, interval, CV_HERMITE)) ||
+      (flag = CVodeCreateB(memory, CV_ADAMS, &which)) ||
+      (flag = CVodeInitB(memory, which, at_rest, 0, z)) ||
+      (flag = CVodeSStolerancesB(memory, which, 0, 1))) {
+    return flag;
+  }
+  return CVodeSetNonlinearSolverB(memory, which, iteration);
+}
+
+int s4j_cvodes_replay(s4j_integrator *solver, double from, double to) {
+  s4j_begin_replay(solver);
+  int flag = CVodeReInitB(solver->memory, 0, to, solver->trivial);
+  if (!flag) flag = CVodeSetInitStepB(solver->memory, 0, from - to);
+  if (!flag) flag = CVodeB(solver->memory, from, CV_ONE_STEP);
+  solver->replaying = false;
+  return flag;
+}
+
+long s4j_cvodes_failures_caused_by(s4j_integrator *solver, int column) {
   assign_blame(solver);
   long *correctors = calloc(solver->columns, sizeof *correctors);
   if (correctors) CVodeGetNumStepStgrSensSolveFails(solver->memory, correctors);

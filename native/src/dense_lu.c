@@ -92,7 +92,7 @@ s4j_lu *s4j_dense_lu_new(int size) {
   if (!lu) return NULL;
   lu->size = size;
   lu->stride = (size + LANES - 1) / LANES * LANES;
-  lu->base = (s4j_lu){load, factor, solve, release, sizeof(double) * lu->stride * size};
+  lu->base = (s4j_lu){load, factor, solve, release, sizeof(double) * lu->stride * size, false};
   lu->pivot_rows = malloc(sizeof(int) * size);
   lu->entries = aligned_alloc(sizeof(block), lu->base.bytes);
   if (!lu->pivot_rows || !lu->entries) {

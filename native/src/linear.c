@@ -11,6 +11,12 @@ void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu) {
   bridge->factors[role] = lu;
 }
 
+void s4j_forget_pivots(s4j_bridge *bridge) {
+  for (int role = 0; role < S4J_ROLES; role++) {
+    if (bridge->factors[role]) bridge->factors[role]->keeps_pivots = false;
+  }
+}
+
 static int call_at(s4j_bridge *bridge, int request, int role, const s4j_point *point) {
   s4j_lend(point->state, S4J_SLOT_STATE);
   s4j_lend(point->rate, S4J_SLOT_RATE);

@@ -3,6 +3,7 @@
 #define S4J_LU_H
 
 #include <s4j/linear.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 struct s4j_lu {
@@ -13,6 +14,7 @@ struct s4j_lu {
   void (*solve)(s4j_lu *lu, double *x);
   void (*free)(s4j_lu *lu);
   size_t bytes;
+  bool keeps_pivots;  // Whether the next factorization may use those of the last.
 };
 
 // A full matrix by columns, which LAPACK shares with the plain factorization.

@@ -62,7 +62,7 @@ static double reciprocal_growth(sparse_lu *lu) {
 
 static int factor(s4j_lu *base) {
   sparse_lu *lu = (sparse_lu *)base;
-  if (lu->numeric &&
+  if (lu->numeric && base->keeps_pivots &&
       klu.refactor(lu->starts, lu->rows, lu->entries, lu->symbolic, lu->numeric, &lu->common) &&
       reciprocal_growth(lu) > MOST_WORSENING * lu->pivoted_growth) {
     return S4J_GOOD;
@@ -71,6 +71,7 @@ static int factor(s4j_lu *base) {
   lu->numeric = klu.factor(lu->starts, lu->rows, lu->entries, lu->symbolic, &lu->common);
   if (!lu->numeric) return lu->common.status == KLU_SINGULAR ? S4J_REFUSED : S4J_FATAL;
   lu->pivoted_growth = reciprocal_growth(lu);
+  base->keeps_pivots = true;
   base->bytes = lu->common.memusage + (sizeof(double) + sizeof(int)) * lu->starts[lu->size];
   return S4J_GOOD;
 }
@@ -94,7 +95,7 @@ s4j_lu *s4j_klu_new(int size, const int *column_starts, const int *rows) {
   sparse_lu *lu = calloc(1, sizeof *lu);
   if (!lu) return NULL;
   const size_t count = column_starts[size];
-  lu->base = (s4j_lu){load, factor, solve, release, 0};
+  lu->base = (s4j_lu){load, factor, solve, release, 0, false};
   lu->size = size;
   lu->starts = malloc(sizeof(int) * (size + 1));
   lu->rows = malloc(sizeof(int) * count);

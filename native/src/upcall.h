@@ -41,6 +41,9 @@ struct s4j_bridge {
   void *solver;
   s4j_point last_set_up;
 
+  // If positive, the most that N_VMinQuotient returns.
+  double most_quotient;
+
   // The index of the largest result of the last N_VWrmsNormVectorArray.
   int largest_norm;
 

@@ -136,10 +136,10 @@ static int mask_violations(N_Vector constraints, N_Vector x, N_Vector mask) {
   return global_max(x, any) == 0;
 }
 
-// SUNDIALS uses this only to shorten a step that breaks a constraint. The cap of one keeps versions
-// before 7.6 from lengthening it enormously when the predictor broke the constraint already.
+// SUNDIALS uses this only to shorten a step that breaks a constraint, so it is at most one.
 static double least_quotient(N_Vector numerator, N_Vector denominator) {
-  double least = 1;
+  const double most = content(numerator)->bridge->most_quotient;
+  double least = most > 0 ? most : 1;
   for (int i = 0; i < length_of(numerator); i++) {
     if (values_of(denominator)[i] != 0) {
       least = fmin(least, values_of(numerator)[i] / values_of(denominator)[i]);

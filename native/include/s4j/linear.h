@@ -27,6 +27,9 @@ double s4j_lu_bytes(s4j_lu *lu);
 // Has a role served by a factorization, or for NULL by the user's solver in Java.
 void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu);
 
+// Makes the next factorizations independent of those before them.
+void s4j_forget_pivots(s4j_bridge *bridge);
+
 // The solver role as SUNDIALS wants it: a linear solver, and a matrix that holds no entries.
 SUNLinearSolver s4j_linear_solver_new(s4j_bridge *bridge);
 SUNMatrix s4j_matrix_new(s4j_bridge *bridge);

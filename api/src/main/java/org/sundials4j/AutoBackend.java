@@ -26,6 +26,16 @@ final class AutoBackend implements Backend {
   }
 
   @Override
+  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+    return chooseForCheckpoints(options).gradient(problem, options, objective);
+  }
+
+  @Override
+  public ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+    return chooseForCheckpoints(options).forwardPass(problem, options, times);
+  }
+
+  @Override
   public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
     return choose(options).solve(problem, options);
   }
@@ -43,6 +53,12 @@ final class AutoBackend implements Backend {
             ? choose(problem, integration)
             : Sundials.backend("java"))
         .steadyState(problem, options, integration);
+  }
+
+  private Backend chooseForCheckpoints(IntegratorOptions options) {
+    return provider.supportsCheckpoints(Require.present("options", options))
+        ? preferred
+        : Sundials.backend("java");
   }
 
   private Backend choose(NonlinearOptions options) {

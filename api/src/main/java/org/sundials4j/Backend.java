@@ -21,6 +21,19 @@ public interface Backend {
   Integrator integrator(OdeProblem problem, IntegratorOptions options);
 
   /**
+   * Returns an objective with its derivatives by all parameters and the whole initial state, by the
+   * adjoint method. No forward sensitivities are computed, but the scales and differences of those
+   * in the options apply.
+   */
+  Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective);
+
+  /**
+   * Integrates as {@link #solve} does, though without forward sensitivities, and keeps checkpoints
+   * for backward problems to read. Close the result after use.
+   */
+  ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times);
+
+  /**
    * Returns a point that passes the residual test, with any sensitivities that the options ask for.
    * A failure carries the {@link SolverException#bestPoint() best point} found.
    */
@@ -59,6 +72,11 @@ public interface Backend {
 
     /** Returns whether the backend, once loaded, can solve this problem with these options. */
     default boolean supports(OdeProblem problem, IntegratorOptions options) {
+      return true;
+    }
+
+    /** Returns whether the backend, once loaded, can keep checkpoints with these options. */
+    default boolean supportsCheckpoints(IntegratorOptions options) {
       return true;
     }
 

@@ -27,6 +27,20 @@ final class CrossCheckBackend implements Backend {
   }
 
   @Override
+  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+    return CrossValidation.between(first, second, problem, options, objective)
+        .enforced(Gradient.class);
+  }
+
+  @Override
+  public ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+    CrossValidation.between(
+            first, second, problem, Require.present("options", options).forCheck(1), times)
+        .enforce();
+    return new CrossCheckedPass(this, first.forwardPass(problem, options, times));
+  }
+
+  @Override
   public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
     return CrossValidation.between(first, second, problem, options)
         .enforced(NonlinearSolution.class);

@@ -105,6 +105,31 @@ public final class CrossValidation {
             problem.vectorSpace()));
   }
 
+  /** Compares the native backend with the Java one on a gradient. Throws if both fail. */
+  public static CrossValidation of(
+      OdeProblem problem, IntegratorOptions options, Objective objective) {
+    return between(
+        Sundials.backend("native"), Sundials.backend("java"), problem, options, objective);
+  }
+
+  /** Compares any two backends on a gradient. Throws if both fail. */
+  public static CrossValidation between(
+      Backend first,
+      Backend second,
+      OdeProblem problem,
+      IntegratorOptions options,
+      Objective objective) {
+    Require.present("problem", problem);
+    return new CrossValidation(
+        first,
+        second,
+        new GradientComparison(
+            (backend, given) -> backend.gradient(problem, given, objective),
+            options,
+            problem.initialState(),
+            problem.parameters()));
+  }
+
   /**
    * Compares the native backend with the Java one on a root and its sensitivities. Throws if both
    * fail.
@@ -184,7 +209,7 @@ public final class CrossValidation {
     return finding.gap().component();
   }
 
-  /** Returns the time at which it does; NaN for a root. */
+  /** Returns the time at which it does; NaN for a root or a gradient. */
   public double worstTime() {
     return finding.gap().time();
   }

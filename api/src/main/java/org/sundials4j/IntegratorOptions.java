@@ -26,6 +26,7 @@ public final class IntegratorOptions implements Serializable {
   private final @Nullable Double convergenceCoefficient;
   private final boolean continuousOutput;
   private final @Nullable StepListener stepListener;
+  private final Checkpoints checkpoints;
 
   private IntegratorOptions(Builder builder) {
     tolerances = builder.tolerances;
@@ -45,6 +46,7 @@ public final class IntegratorOptions implements Serializable {
     convergenceCoefficient = builder.convergenceCoefficient;
     continuousOutput = builder.continuousOutput;
     stepListener = builder.stepListener;
+    checkpoints = builder.checkpoints;
   }
 
   /** Returns BDF at relative tolerance 1e-6 and absolute tolerance 1e-9. */
@@ -147,6 +149,11 @@ public final class IntegratorOptions implements Serializable {
     return Optional.ofNullable(stepListener);
   }
 
+  /** Returns how a forward pass is kept for a gradient. */
+  public Checkpoints checkpoints() {
+    return checkpoints;
+  }
+
   /**
    * The options of a second opinion: every tolerance scaled, and nothing that the user observes.
    */
@@ -186,6 +193,7 @@ public final class IntegratorOptions implements Serializable {
     private @Nullable Double convergenceCoefficient;
     private boolean continuousOutput;
     private @Nullable StepListener stepListener;
+    private Checkpoints checkpoints = Checkpoints.defaults();
 
     private Builder() {}
 
@@ -207,6 +215,7 @@ public final class IntegratorOptions implements Serializable {
       convergenceCoefficient = options.convergenceCoefficient;
       continuousOutput = options.continuousOutput;
       stepListener = options.stepListener;
+      checkpoints = options.checkpoints;
     }
 
     /**
@@ -329,6 +338,14 @@ public final class IntegratorOptions implements Serializable {
     /** Sets a listener that is told of every step and may cancel the solve. */
     public Builder stepListener(StepListener stepListener) {
       this.stepListener = Require.present("stepListener", stepListener);
+      return this;
+    }
+
+    /**
+     * Sets how a forward pass is kept for a gradient. The default is {@link Checkpoints#defaults}.
+     */
+    public Builder checkpoints(Checkpoints checkpoints) {
+      this.checkpoints = Require.present("checkpoints", checkpoints);
       return this;
     }
 

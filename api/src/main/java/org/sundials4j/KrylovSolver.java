@@ -84,6 +84,11 @@ public final class KrylovSolver extends LinearSolver {
     return new KrylovSolver(kind(), dimension, restarts, gramSchmidt, toleranceFactor, left, right);
   }
 
+  /** Returns this solver with no preconditioner on either side. */
+  public KrylovSolver withoutPreconditioners() {
+    return new KrylovSolver(kind(), dimension, restarts, gramSchmidt, toleranceFactor, null, null);
+  }
+
   /** Returns the most iterations in a cycle. */
   public int dimension() {
     return dimension;

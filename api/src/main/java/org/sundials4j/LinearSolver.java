@@ -55,7 +55,7 @@ public sealed class LinearSolver implements Serializable permits KrylovSolver {
 
   /**
    * Returns the solver that takes the Jacobian to be diagonal and estimates it from one call of f.
-   * It suits ODEs whose stiffness is on the diagonal.
+   * It suits ODEs whose stiffness is on the diagonal; an integrator checks each solve by GMRES.
    */
   public static LinearSolver diagonal() {
     return new LinearSolver(Kind.DIAGONAL, null);

@@ -22,6 +22,7 @@ public final class OdeProblem implements Serializable {
   private final @Nullable OdeJacobian jacobian;
   private final @Nullable OdeJacobianProduct jacobianProduct;
   private final @Nullable OdeSensitivityFunction sensitivityFunction;
+  private final @Nullable OdeAdjointFunction adjointFunction;
   private final int quadratureCount;
   private final @Nullable OdeFunction quadratureFunction;
   private final @Nullable OdeSensitivityFunction quadratureSensitivityFunction;
@@ -41,6 +42,7 @@ public final class OdeProblem implements Serializable {
     jacobian = builder.jacobian;
     jacobianProduct = builder.jacobianProduct;
     sensitivityFunction = builder.sensitivityFunction;
+    adjointFunction = builder.adjointFunction;
     quadratureCount = builder.quadratureCount;
     quadratureFunction = builder.quadratureFunction;
     quadratureSensitivityFunction = builder.quadratureSensitivityFunction;
@@ -129,6 +131,11 @@ public final class OdeProblem implements Serializable {
     return Optional.ofNullable(sensitivityFunction);
   }
 
+  /** Returns the supplied transposed products. */
+  public Optional<OdeAdjointFunction> adjointFunction() {
+    return Optional.ofNullable(adjointFunction);
+  }
+
   /** Returns the number of quadratures. */
   public int quadratureCount() {
     return quadratureCount;
@@ -176,6 +183,7 @@ public final class OdeProblem implements Serializable {
     private @Nullable OdeJacobian jacobian;
     private @Nullable OdeJacobianProduct jacobianProduct;
     private @Nullable OdeSensitivityFunction sensitivityFunction;
+    private @Nullable OdeAdjointFunction adjointFunction;
     private int quadratureCount;
     private @Nullable OdeFunction quadratureFunction;
     private @Nullable OdeSensitivityFunction quadratureSensitivityFunction;
@@ -199,6 +207,7 @@ public final class OdeProblem implements Serializable {
       jacobian = problem.jacobian;
       jacobianProduct = problem.jacobianProduct;
       sensitivityFunction = problem.sensitivityFunction;
+      adjointFunction = problem.adjointFunction;
       quadratureCount = problem.quadratureCount;
       quadratureFunction = problem.quadratureFunction;
       quadratureSensitivityFunction = problem.quadratureSensitivityFunction;
@@ -271,6 +280,12 @@ public final class OdeProblem implements Serializable {
     /** Supplies the right-hand side of the sensitivity equations, in place of differences. */
     public Builder sensitivityFunction(OdeSensitivityFunction sensitivityFunction) {
       this.sensitivityFunction = Require.present("sensitivityFunction", sensitivityFunction);
+      return this;
+    }
+
+    /** Supplies the transposed products of a gradient, whose cost then does not grow with p. */
+    public Builder adjointFunction(OdeAdjointFunction adjointFunction) {
+      this.adjointFunction = Require.present("adjointFunction", adjointFunction);
       return this;
     }
 

@@ -177,6 +177,16 @@ public final class Sensitivities implements Serializable {
     return Collections.unmodifiableMap(settings.parameterTolerances);
   }
 
+  /** Returns this request for other columns, under error control. */
+  Sensitivities forColumns(int[] parameters, int[] initialValues) {
+    return with(
+        s -> {
+          s.parameters = parameters;
+          s.initialValues = initialValues;
+          s.errorControl = true;
+        });
+  }
+
   Sensitivities withTolerancesTimes(double factor) {
     return with(
         s -> {

@@ -7,6 +7,7 @@ import java.util.List;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Bounds;
+import org.sundials4j.model.Ordered;
 
 /**
  * The solution over a whole run. Each step's interpolant is kept as its values at Chebyshev points,
@@ -42,18 +43,10 @@ final class ContinuousOutput implements Serializable {
       throw new IllegalArgumentException(
           "time " + time + " is outside the run, from " + start + " to " + end);
     }
-    int low = 0;
-    int high = end == start ? 0 : pieces.size() - 1;
-    while (low < high) {
-      int middle = (low + high + 1) >>> 1;
-      double begins = pieces.get(middle).start();
-      if (end > start ? begins <= time : begins >= time) {
-        low = middle;
-      } else {
-        high = middle - 1;
-      }
-    }
-    Piece piece = pieces.get(low);
+    Piece piece =
+        pieces.get(
+            Ordered.lastNotBeyond(
+                end == start ? 1 : pieces.size(), k -> pieces.get(k).start(), time, end - start));
     double[] weights =
         lagrangeWeights(
             piece.samples().length - 1, (time - piece.start()) / (piece.end() - piece.start()));

@@ -2,14 +2,20 @@ package org.sundials4j.driver;
 
 import java.util.function.Supplier;
 import org.sundials4j.Backend;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
+import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.RootFunctional;
 import org.sundials4j.RootGradient;
 import org.sundials4j.Trajectory;
+import org.sundials4j.VectorSpace;
+import org.sundials4j.adjoint.BackwardSweep;
+import org.sundials4j.adjoint.RecordedPass;
+import org.sundials4j.adjoint.Tape;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
@@ -46,6 +52,41 @@ public final class DrivenBackend implements Backend {
           OdeModel model = new OdeModel(problem, options);
           return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
         });
+  }
+
+  @Override
+  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+    double[] times =
+        BackwardSweep.outputTimes(
+            Checks.present("problem", problem).initialTime(),
+            Checks.present("objective", objective));
+    if (!problem.vectorSpace().equals(VectorSpace.serial())) {
+      throw new IllegalArgumentException("a gradient needs the serial vectorSpace");
+    }
+    try (RecordedPass pass = forwardPass(problem, options, times)) {
+      return BackwardSweep.gradient(pass, objective);
+    }
+  }
+
+  @Override
+  public RecordedPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+    double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
+    IntegratorOptions forward = BackwardSweep.forwardOptions(Checks.present("options", options));
+    OdeModel model = withinMemory(() -> new OdeModel(problem, forward));
+    Tape tape =
+        withinMemory(
+            () -> new Tape(model, engine.checkpointingStepper(model, Tape.interval(model))));
+    try {
+      return new RecordedPass(
+          this,
+          model,
+          tape,
+          problem.initialTime(),
+          new DrivenIntegrator(model, problem, () -> tape).solve(outputs));
+    } catch (Throwable failure) {
+      tape.close();
+      throw failure;
+    }
   }
 
   @Override

@@ -1,9 +1,7 @@
 package org.sundials4j.driver;
 
-import java.lang.ref.Reference;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.Integrator;
@@ -15,16 +13,13 @@ import org.sundials4j.StepReport;
 import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
+import org.sundials4j.model.ExclusiveUse;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Stepper;
 
 /** The public face of a {@link March}: checks each call, and dresses failures for the user. */
 public final class DrivenIntegrator implements Integrator {
-  private static final int IDLE = 0;
-  private static final int BUSY = 1;
-  private static final int CLOSED = 2;
-
-  private final AtomicInteger use = new AtomicInteger(IDLE);
+  private final ExclusiveUse use = new ExclusiveUse("integrator");
   private final OdeModel model;
   private final Course course;
   private final March march;
@@ -66,7 +61,7 @@ public final class DrivenIntegrator implements Integrator {
 
   @Override
   public double advanceTo(double time) {
-    enter();
+    use.enter();
     try {
       march.requireReachable("time", Checks.finite("time", time));
       march.advanceTo(time);
@@ -74,28 +69,28 @@ public final class DrivenIntegrator implements Integrator {
     } catch (Abort abort) {
       throw failure(abort, List.of());
     } finally {
-      leave();
+      use.leave(this);
     }
   }
 
   @Override
   public double step() {
-    enter();
+    use.enter();
     try {
       march.step();
       return march.time();
     } catch (Abort abort) {
       throw failure(abort, List.of());
     } finally {
-      leave();
+      use.leave(this);
     }
   }
 
   @Override
   public double time() {
-    enter();
+    use.enter();
     double time = march.time();
-    leave();
+    use.leave(this);
     return time;
   }
 
@@ -106,7 +101,7 @@ public final class DrivenIntegrator implements Integrator {
 
   @Override
   public void copyState(double[] destination) {
-    enter();
+    use.enter();
     try {
       int size = model.blocks().size();
       if (Checks.present("destination", destination).length != size) {
@@ -117,7 +112,7 @@ public final class DrivenIntegrator implements Integrator {
     } catch (Abort abort) {
       throw failure(abort, List.of());
     } finally {
-      leave();
+      use.leave(this);
     }
   }
 
@@ -177,9 +172,7 @@ public final class DrivenIntegrator implements Integrator {
 
   @Override
   public void close() {
-    if (use.get() != CLOSED) {
-      enter();
-      use.set(CLOSED);
+    if (use.close()) {
       course.close();
     }
   }
@@ -200,43 +193,24 @@ public final class DrivenIntegrator implements Integrator {
   }
 
   private <T> T exclusively(Supplier<T> action) {
-    enter();
+    use.enter();
     try {
       return action.get();
     } catch (Abort abort) {
       throw failure(abort, List.of());
     } finally {
-      leave();
+      use.leave(this);
     }
   }
 
   private void change(Runnable action) {
-    enter();
+    use.enter();
     try {
       action.run();
     } catch (Abort abort) {
       throw failure(abort, List.of());
     } finally {
-      leave();
-    }
-  }
-
-  private void enter() {
-    int before = use.compareAndExchange(IDLE, BUSY);
-    if (before != IDLE) {
-      throw new IllegalStateException(
-          before == CLOSED
-              ? "the integrator is closed"
-              : "the integrator is in use, by a callback or another thread");
-    }
-  }
-
-  private void leave() {
-    try {
-      use.setRelease(IDLE);
-    } finally {
-      // Until here, a native stepper must not be cleaned up, even if the caller has let go of it.
-      Reference.reachabilityFence(this);
+      use.leave(this);
     }
   }
 }

@@ -1,12 +1,12 @@
 package org.sundials4j.driver;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Differences;
-import org.sundials4j.SolverException;
-import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.DifferenceQuotient;
-import org.sundials4j.model.Discontinuities;
+import org.sundials4j.model.EventRates;
 import org.sundials4j.model.GuardedEvents;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.SensitivityLine;
@@ -24,10 +24,13 @@ final class EventJump {
   private final GuardedEvents callbacks;
   private final @Nullable Workspace workspace;
   private double time;
-  private double direction;
+
   private double timeScale;
   private double[][] arrival = {};
-  private boolean switches;
+  private @Nullable EventRates rates;
+
+  /** The rates before the next event of this time. */
+  private double[][] before = {};
 
   EventJump(Model model, GuardedEvents callbacks) {
     this.model = model;
@@ -36,28 +39,20 @@ final class EventJump {
     workspace = blocks.columns() > 0 ? new Workspace() : null;
   }
 
-  /**
-   * Begins the events of one time, given the solution just before and at their zero.
-   *
-   * @param elapsed the signed time since the run began
-   */
-  void arrive(Point justBefore, Point at, double elapsed) {
+  /** Begins the events of one time, given the signed time since the run began. */
+  void arrive(Point at, double elapsed) {
     time = at.time();
-    direction = Math.signum(elapsed);
     timeScale = Math.abs(elapsed);
     arrival = at.values();
-    switches = false;
     if (workspace != null) {
-      rates(justBefore.values(), -direction, workspace.arrivalRates);
-      rates(arrival, direction, workspace.after);
-      switches = differ(workspace.arrivalRates, workspace.after);
-      Blocks.copy(workspace.arrivalRates, workspace.before);
+      rates = new EventRates(model, time, elapsed, arrival);
+      before = rates.arrival();
     }
   }
 
   /** Returns whether f jumps at this zero without an action, so that sensitivities jump too. */
   boolean switchesByItself() {
-    return switches;
+    return rates != null && rates.switchesByItself();
   }
 
   /** Returns τ' for each sensitivity column. */
@@ -68,87 +63,46 @@ final class EventJump {
     }
     double[] y = arrival[Blocks.STATE];
     double slope =
-        workspace.conditionDerivative(event, -1, y, workspace.arrivalRates[Blocks.STATE], 1);
+        workspace.conditionDerivative(
+            event, -1, y, requireNonNull(rates).arrival()[Blocks.STATE], 1);
     for (int column = 0; column < shifts.length; column++) {
       double push =
           workspace.conditionDerivative(event, column, y, arrival[blocks.sensitivity(column)], 0);
       shifts[column] = push == 0 ? 0 : -push / slope;
       if (!Double.isFinite(shifts[column])) {
-        throw new Abort(
-            SolverException.Reason.NOT_DIFFERENTIABLE,
-            "the condition of event "
-                + event
-                + " touches zero at t = "
-                + time
-                + " without crossing it, so its time has no derivative");
+        throw GuardedEvents.grazing(event, time);
       }
-      if (switches && shifts[column] != 0 && model.differencesSensitivities()) {
-        throw new Abort(
-            SolverException.Reason.NOT_DIFFERENTIABLE,
-            "f jumps by itself at event "
-                + event
-                + ", at t = "
-                + time
-                + ", and difference quotients would straddle the jump. Hold the mode in a state that the event's action sets, or supply a sensitivityFunction.");
+      if (switchesByItself() && shifts[column] != 0 && model.differencesSensitivities()) {
+        throw GuardedEvents.straddling(event, time);
       }
     }
     return shifts;
   }
 
   /** Returns all blocks after an event, given those before it. */
-  double[][] cross(int event, double[] shifts, double[][] before) {
-    double[][] after = blocks.allocate();
-    Blocks.copy(before, after);
-    callbacks.action(event, time, after[Blocks.STATE]);
-    if (workspace == null || (!switches && model.events().get(event).action().isEmpty())) {
-      return after;
+  double[][] cross(int event, double[] shifts, double[][] values) {
+    double[][] crossed = blocks.allocate();
+    Blocks.copy(values, crossed);
+    boolean acts = model.events().get(event).action().isPresent();
+    callbacks.action(event, time, crossed[Blocks.STATE]);
+    if (workspace == null || !(acts || switchesByItself())) {
+      return crossed;
     }
-    rates(after, direction, workspace.after);
+    double[][] after = requireNonNull(rates).departure(crossed);
     for (int column = 0; column < shifts.length; column++) {
       double shift = shifts[column];
-      double[] s = after[blocks.sensitivity(column)];
-      addMultiple(s, shift, workspace.before[Blocks.STATE]);
-      workspace.pushThroughAction(event, column, before[Blocks.STATE], s, shift);
-      addMultiple(s, -shift, workspace.after[Blocks.STATE]);
+      double[] s = crossed[blocks.sensitivity(column)];
+      addMultiple(s, shift, before[Blocks.STATE]);
+      workspace.pushThroughAction(event, column, values[Blocks.STATE], s, shift);
+      addMultiple(s, -shift, after[Blocks.STATE]);
       if (blocks.quadratures() > 0) {
-        double[] sq = after[blocks.quadratureSensitivity(column)];
-        addMultiple(sq, shift, workspace.before[blocks.quadrature()]);
-        addMultiple(sq, -shift, workspace.after[blocks.quadrature()]);
+        double[] sq = crossed[blocks.quadratureSensitivity(column)];
+        addMultiple(sq, shift, before[blocks.quadrature()]);
+        addMultiple(sq, -shift, after[blocks.quadrature()]);
       }
     }
-    Blocks.copy(workspace.after, workspace.before);
-    return after;
-  }
-
-  /** Evaluates the rates on one side of the event's time. */
-  private void rates(double[][] values, double side, double[][] out) {
-    double inside = Discontinuities.justInside(time, side * Double.MAX_VALUE / 2);
-    boolean good = model.clock().frozenAt(inside, () -> model.baseRates(0, values, out));
-    // Beyond a stop, f need not be defined.
-    if (!good && !model.clock().frozenAt(time, () -> model.baseRates(0, values, out))) {
-      throw model
-          .guard()
-          .lastRefusal()
-          .lasting("so the sensitivities cannot cross the event there.");
-    }
-  }
-
-  /**
-   * Returns whether two rates differ by more than a continuous function would, and enough to
-   * matter.
-   */
-  private boolean differ(double[][] a, double[][] b) {
-    boolean differ = false;
-    for (int block = 0; block < blocks.count(); block += blocks.quadrature()) {
-      for (int i = 0; i < a[block].length; i++) {
-        double change = Math.abs(a[block][i] - b[block][i]);
-        differ |=
-            change > 1e-6 * Math.abs(a[block][i])
-                && change * timeScale
-                    > 1e-3 * model.accuracy().allowed(block, i, arrival[block][i]);
-      }
-    }
-    return model.space().max(differ ? 1 : 0) > 0;
+    before = after;
+    return crossed;
   }
 
   private static void addMultiple(double[] target, double factor, double[] source) {
@@ -157,11 +111,9 @@ final class EventJump {
     }
   }
 
-  /** What only runs with sensitivities need: rates, and differences of conditions and actions. */
+  /** What only runs with sensitivities need: differences of conditions and actions. */
   private final class Workspace extends SensitivityLine {
-    final double[][] arrivalRates = blocks.allocate();
-    final double[][] before = blocks.allocate();
-    final double[][] after = blocks.allocate();
+
     private final DifferenceQuotient ofCondition =
         model.newDifferenceQuotient(Differences.fourthOrder(), 1);
     private final DifferenceQuotient ofAction =

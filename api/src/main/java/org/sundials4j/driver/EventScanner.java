@@ -86,11 +86,6 @@ final class EventScanner {
     return bracket.after();
   }
 
-  /** Returns the last time at which no pending condition had reached zero. */
-  double timeBefore() {
-    return bracket.before();
-  }
-
   Event.Direction direction(int index) {
     return sides[index] < 0 ? Event.Direction.RISING : Event.Direction.FALLING;
   }

@@ -74,7 +74,7 @@ final class Events {
     double time = scanner.pendingTime();
     Point arrival = course.point(time, 0);
     Point current = arrival;
-    jump.arrive(course.point(scanner.timeBefore(), 0), arrival, time - initialTime);
+    jump.arrive(arrival, time - initialTime);
     List<EventOccurrence> fired = new ArrayList<>();
     boolean stops = false;
     boolean restarts = false;

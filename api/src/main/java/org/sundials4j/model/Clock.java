@@ -7,6 +7,9 @@ import java.util.function.BooleanSupplier;
  * transient at t = 1e9 then gets steps far below the spacing of doubles there.
  */
 public final class Clock {
+  /** All that a clock holds. */
+  public record Setting(double origin, double earliest, double latest) {}
+
   private double origin;
   private double earliest = Double.NEGATIVE_INFINITY;
   private double latest = Double.POSITIVE_INFINITY;
@@ -20,6 +23,15 @@ public final class Clock {
   public void confine(double from, double to) {
     earliest = Math.min(from, to);
     latest = Math.max(from, to);
+  }
+
+  public Setting setting() {
+    return new Setting(origin, earliest, latest);
+  }
+
+  public void restore(Setting setting) {
+    origin = setting.origin();
+    confine(setting.earliest(), setting.latest());
   }
 
   /** Runs a call during which callbacks see the given time, whatever the stepper's. */

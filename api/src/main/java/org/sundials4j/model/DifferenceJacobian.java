@@ -2,13 +2,23 @@ package org.sundials4j.model;
 
 /** A Jacobian from one-sided differences, with one call of the function for a group of columns. */
 final class DifferenceJacobian extends JacobianSource {
+  /** In units of the tolerance, how far an increment may be raised to even it out. */
+  private static final double MOST_RAISED = 1e5;
+
+  private final boolean approximate;
   private final int[][] groups;
   private final double[] increments;
   private final double[] moved;
   private final double[] changed;
 
   DifferenceJacobian(Equations equations, MatrixLayout layout) {
+    this(equations, layout, false);
+  }
+
+  /** Creates a Jacobian that, if {@code approximate}, may have entries outside its layout. */
+  DifferenceJacobian(Equations equations, MatrixLayout layout, boolean approximate) {
     super(equations, layout);
+    this.approximate = approximate;
     groups = layout.columnGroups();
     increments = new double[layout.size()];
     moved = new double[layout.size()];
@@ -18,6 +28,9 @@ final class DifferenceJacobian extends JacobianSource {
   @Override
   boolean fill(Linearization at) {
     equations.increments(at, increments);
+    if (approximate && !Double.isNaN(at.time())) {
+      evenOutIncrements(at.errorWeights());
+    }
     CallGuard guard = equations.guard();
     for (int[] group : groups) {
       long refusals = guard.refusals();
@@ -27,6 +40,21 @@ final class DifferenceJacobian extends JacobianSource {
       guard.forgiveSince(refusals);
     }
     return true;
+  }
+
+  /**
+   * Entries outside the layout are added to those inside, times the ratio of their increments.
+   * Beside an unknown that is zero, that could make a left preconditioner huge, and hide its
+   * residual.
+   */
+  private void evenOutIncrements(double[] weights) {
+    double largest = 0;
+    for (double increment : increments) {
+      largest = Math.max(largest, increment);
+    }
+    for (int i = 0; i < increments.length; i++) {
+      increments[i] = Math.max(increments[i], Math.min(largest, MOST_RAISED / weights[i]));
+    }
   }
 
   private boolean difference(Linearization at, int[] group, double sense) {

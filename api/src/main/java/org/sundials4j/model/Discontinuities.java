@@ -25,6 +25,11 @@ public final class Discontinuities {
     return index >= 0 && index < times.length ? times[index] : Double.NaN;
   }
 
+  /** Returns a time just to one side of another, the side given by a sign. */
+  public static double justBeside(double time, double side) {
+    return justInside(time, Math.copySign(Double.MAX_VALUE / 2, side));
+  }
+
   /** Returns a time near one end of an interval, far enough in for a callback's own rounding. */
   public static double justInside(double end, double otherEnd) {
     double distance = otherEnd - end;

@@ -22,6 +22,28 @@ public final class GuardedEvents {
     Arrays.setAll(conditionNames, index -> "the condition of event " + index);
   }
 
+  /** Returns the failure to differentiate an event whose condition has no slope. */
+  public static Abort grazing(int index, double time) {
+    return new Abort(
+        SolverException.Reason.NOT_DIFFERENTIABLE,
+        "the condition of event "
+            + index
+            + " touches zero at t = "
+            + time
+            + " without crossing it, so its time has no derivative");
+  }
+
+  /** Returns the failure to difference a function that jumps at an event by itself. */
+  public static Abort straddling(int index, double time) {
+    return new Abort(
+        SolverException.Reason.NOT_DIFFERENTIABLE,
+        "f jumps by itself at event "
+            + index
+            + ", at t = "
+            + time
+            + ", and difference quotients would straddle the jump. Hold the mode in a state that the event's action sets, or supply a sensitivityFunction.");
+  }
+
   /** Returns the condition, or NaN if it refuses. */
   public double tryCondition(int index, double time, double[] y, double[] p) {
     model.counters().add(Counter.EVENT_CONDITION_CALLS);

@@ -14,6 +14,11 @@ public abstract sealed class JacobianSource permits SuppliedJacobian, Difference
     values = new double[Math.toIntExact(layout.entries())];
   }
 
+  /** Returns the source that calls the user's Jacobian. */
+  public static JacobianSource supplied(Equations equations, MatrixLayout layout) {
+    return new SuppliedJacobian(equations, layout);
+  }
+
   public final MatrixLayout layout() {
     return layout;
   }

@@ -12,7 +12,7 @@ public sealed interface LinearPlan {
   /** None: the corrector is a fixed-point iteration. */
   record None() implements LinearPlan {}
 
-  /** A diagonal secant approximation. */
+  /** A diagonal approximation, which each kind of problem turns into one of the others. */
   record Diagonal() implements LinearPlan {}
 
   /** LU factorization in the Jacobian's layout. */

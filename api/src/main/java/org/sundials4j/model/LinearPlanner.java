@@ -45,8 +45,19 @@ final class LinearPlanner {
     return switch (solver.kind()) {
       case DIAGONAL -> new LinearPlan.Diagonal();
       case CUSTOM -> custom("the linear solver", solver.factory().orElseThrow());
-      default -> factored(layout(solver.kind()), equations.suppliesJacobian());
+      default -> factored(layout(solver.kind()), false);
     };
+  }
+
+  /**
+   * Returns the plan for an integrator. There a diagonal that is too large would make updates small
+   * and pass for convergence, so it only preconditions, and GMRES checks the true residual.
+   */
+  LinearPlan planForSteps(Optional<LinearSolver> requested) {
+    LinearPlan plan = plan(requested);
+    return plan instanceof LinearPlan.Diagonal
+        ? plan(Optional.of(LinearSolver.gmres().withRightPreconditioner(Preconditioner.band(0, 0))))
+        : plan;
   }
 
   private LinearSolver byDefault() {
@@ -96,7 +107,7 @@ final class LinearPlanner {
     }
     Optional<Structure> approximation = given.get().structure();
     return approximation.isPresent()
-        ? factored(band(approximation.get()), false)
+        ? factored(band(approximation.get()), true)
         : custom(name, given.get().factory().orElseThrow());
   }
 
@@ -104,16 +115,16 @@ final class LinearPlanner {
     return new LinearPlan.Custom(new GuardedSolver(name, factory, equations.guard()));
   }
 
-  private LinearPlan factored(MatrixLayout layout, boolean supplied) {
+  private LinearPlan factored(MatrixLayout layout, boolean approximate) {
     if (distributed) {
       throw new IllegalArgumentException(
           "linearSolver factors a matrix, which needs all unknowns in one process; with this vectorSpace use a Krylov solver");
     }
     requireRoom(layout);
     return new LinearPlan.Factored(
-        supplied
+        equations.suppliesJacobian() && !approximate
             ? new SuppliedJacobian(equations, layout)
-            : new DifferenceJacobian(equations, layout));
+            : new DifferenceJacobian(equations, layout, approximate));
   }
 
   private void requireRoom(MatrixLayout layout) {

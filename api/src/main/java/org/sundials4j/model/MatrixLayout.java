@@ -8,6 +8,15 @@ import org.sundials4j.Structure;
  * column by ascending row. The diagonal is always stored.
  */
 public sealed interface MatrixLayout {
+  /** Returns the layout that holds just what a structure allows. */
+  static MatrixLayout of(Structure structure, int size) {
+    return switch (structure.kind()) {
+      case DENSE -> new Dense(size);
+      case BAND -> new Band(size, structure.lowerBandwidth(size), structure.upperBandwidth(size));
+      case SPARSE -> Sparse.of(structure, size);
+    };
+  }
+
   int size();
 
   /** Returns the length of the array. */

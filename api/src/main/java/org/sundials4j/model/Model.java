@@ -32,6 +32,8 @@ public abstract class Model implements Equations {
   private final Norms quadratureNorms;
   private final double[] sizeFloors;
   private Accuracy accuracy;
+  private InitialSensitivities initial =
+      new InitialSensitivities(Optional.empty(), Optional.empty());
 
   Model(
       IntegratorOptions options,
@@ -87,6 +89,9 @@ public abstract class Model implements Equations {
 
   public abstract LinearPlan linearPlan();
 
+  /** Returns the integrand of the quadratures, of which there must be some. */
+  public abstract GuardedFunction integrand();
+
   public abstract List<Event> events();
 
   /** Returns the declared discontinuities in ascending order. */
@@ -133,13 +138,30 @@ public abstract class Model implements Equations {
     }
     System.arraycopy(state, 0, values[Blocks.STATE], 0, state.length);
     setSizeFloors(state);
-    InitialSensitivities.fill(this, function, derivative, values);
+    initial = new InitialSensitivities(function, derivative);
+    for (int column = 0; column < blocks.columns(); column++) {
+      double[] s = values[blocks.sensitivity(column)];
+      if (blocks.parameter(column) < 0) {
+        s[blocks.initialValue(column)] = 1;
+      } else {
+        initialSensitivity(blocks.parameter(column), accuracy.scale(column), s);
+      }
+    }
     for (int block = 0; block < blocks.count(); block++) {
       if (accuracy.hasZeroAbsolute(block)
           && (block < blocks.quadrature() || accuracy.isControlled(block))) {
         requireWeights(block, values[block]);
       }
     }
+  }
+
+  public final boolean initialStateDependsOnParameters() {
+    return initial.function().isPresent();
+  }
+
+  /** Writes the derivative of the given initial state by a parameter of this typical size. */
+  public final void initialSensitivity(int parameter, double scale, double[] out) {
+    initial.evaluate(this, parameter, scale, out);
   }
 
   private void requireWeights(int block, double[] values) {

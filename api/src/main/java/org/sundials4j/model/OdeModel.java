@@ -58,7 +58,7 @@ public final class OdeModel extends Model {
     limits = StepLimits.forOde(options);
     linearPlan =
         usesNewton(options)
-            ? new LinearPlanner(this, problem.size()).plan(options.linearSolver())
+            ? new LinearPlanner(this, problem.size()).planForSteps(options.linearSolver())
             : new LinearPlan.None();
     if (linearPlan instanceof LinearPlan.None
         && options.sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
@@ -108,6 +108,7 @@ public final class OdeModel extends Model {
         of.jacobian(),
         of.jacobianProduct(),
         of.sensitivityFunction(),
+        of.adjointFunction(),
         of.quadratureCount(),
         of.quadratureFunction(),
         of.quadratureSensitivityFunction(),
@@ -122,7 +123,7 @@ public final class OdeModel extends Model {
     return function;
   }
 
-  /** Returns the integrand of the quadratures, of which there must be some. */
+  @Override
   public GuardedFunction integrand() {
     return requireNonNull(integrand);
   }

@@ -42,7 +42,7 @@ public final class Parameters {
   }
 
   /** Returns the unit vector of a parameter, or the zero vector for -1. */
-  double[] unit(int parameter) {
+  public double[] unit(int parameter) {
     if (pointed >= 0) {
       direction[pointed] = 0;
     }

@@ -1,6 +1,6 @@
 package org.sundials4j.spi;
 
-import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.Model;
 import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
 
@@ -11,7 +11,10 @@ public interface Engine {
    *
    * @throws UnsupportedOperationException if this backend cannot do what the model asks
    */
-  Stepper stepper(OdeModel model);
+  Stepper stepper(Model model);
+
+  /** Returns a stepper that saves a checkpoint every {@code interval} steps, or throws likewise. */
+  CheckpointingStepper checkpointingStepper(Model model, int interval);
 
   /**
    * Returns the iteration for a search.

@@ -62,6 +62,15 @@ final class Bridge implements AutoCloseable {
         s4j_vector_new(handle, length, norms.globalSize(), serial ? 1 : 0), SundialsC::N_VDestroy);
   }
 
+  /** Returns a serial vector of length one. */
+  Vector newScalar() {
+    return own(s4j_vector_new(handle, 1, 1, 1), SundialsC::N_VDestroy);
+  }
+
+  static Error noMemory() {
+    return new OutOfMemoryError("no native memory left");
+  }
+
   VectorArray newVectors(int count, Vector like) {
     return own(N_VCloneVectorArray(count, like), array -> N_VDestroyVectorArray(array, count));
   }
@@ -76,7 +85,7 @@ final class Bridge implements AutoCloseable {
   void check(int flag) {
     callbacks.rethrow();
     if (flag == CV_MEM_FAIL) {
-      throw new OutOfMemoryError("no native memory left");
+      throw noMemory();
     }
     if (flag < 0) {
       throw new IllegalStateException(

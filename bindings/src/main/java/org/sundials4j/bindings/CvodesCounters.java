@@ -1,11 +1,10 @@
 package org.sundials4j.bindings;
 
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_failures_caused_by;
-import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_memory;
 
 import org.sundials4j.Counter;
 import org.sundials4j.bindings.raw.SundialsC;
-import org.sundials4j.bindings.raw.s4j_cvodes;
+import org.sundials4j.bindings.raw.s4j_integrator;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
@@ -14,17 +13,14 @@ import org.sundials4j.model.OdeModel;
 final class CvodesCounters {
   private CvodesCounters() {}
 
-  static CounterFeed feed(OdeModel model, s4j_cvodes solver) {
-    CounterFeed feed = new CounterFeed(s4j_cvodes_memory(solver), model.counters());
+  static void connect(CounterFeed feed, OdeModel model, s4j_integrator solver) {
     feed.add(Counter.STEPS, SundialsC::CVodeGetNumSteps);
     feed.add(Counter.LINEAR_SETUPS, SundialsC::CVodeGetNumLinSolvSetups);
     feed.add(Counter.NONLINEAR_ITERATIONS, SundialsC::CVodeGetNumNonlinSolvIters);
     feed.add(Counter.CONVERGENCE_FAILURES, SundialsC::CVodeGetNumStepSolveFails);
     feed.add(Counter.ERROR_TEST_FAILURES, SundialsC::CVodeGetNumErrTestFails);
     feed.add(Counter.STABILITY_ORDER_REDUCTIONS, SundialsC::CVodeGetNumStabLimOrderReds);
-    if (model.linearPlan() instanceof LinearPlan.Diagonal) {
-      feed.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS, SundialsC::CVDiagGetNumRhsEvals);
-    } else if (model.linearPlan() instanceof LinearPlan.Krylov) {
+    if (model.linearPlan() instanceof LinearPlan.Krylov) {
       feed.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS, SundialsC::CVodeGetNumLinRhsEvals);
       feed.add(Counter.JACOBIAN_PRODUCTS, SundialsC::CVodeGetNumJtimesEvals);
       feed.add(Counter.LINEAR_ITERATIONS, SundialsC::CVodeGetNumLinIters);
@@ -56,6 +52,5 @@ final class CvodesCounters {
             failures -> model.counters().blame(column, failures));
       }
     }
-    return feed;
   }
 }

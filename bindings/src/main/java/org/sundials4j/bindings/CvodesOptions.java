@@ -1,6 +1,5 @@
 package org.sundials4j.bindings;
 
-import static org.sundials4j.bindings.raw.SundialsC.CVDiag;
 import static org.sundials4j.bindings.raw.SundialsC.CV_ADAMS;
 import static org.sundials4j.bindings.raw.SundialsC.CV_BDF;
 import static org.sundials4j.bindings.raw.SundialsC.CV_SIMULTANEOUS;
@@ -29,20 +28,20 @@ import static org.sundials4j.bindings.raw.SundialsC.CVodeSetSensMaxNonlinIters;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetStabLimDet;
 import static org.sundials4j.bindings.raw.SundialsC.SUNNonlinSol_FixedPoint;
 import static org.sundials4j.bindings.raw.SundialsC.SUNNonlinSol_FixedPointSens;
-import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_memory;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_direct_solver;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_preconditioners;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_product;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_quadrature_sensitivities;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_quadratures;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_cvodes_use_sensitivities;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_memory;
 
 import org.bytedeco.javacpp.Pointer;
 import org.sundials4j.Method;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.raw.SundialsC;
-import org.sundials4j.bindings.raw.s4j_cvodes;
+import org.sundials4j.bindings.raw.s4j_integrator;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.OdeModel;
@@ -52,16 +51,16 @@ import org.sundials4j.model.StepLimits;
 final class CvodesOptions {
   private final OdeModel model;
   private final Bridge bridge;
-  private final s4j_cvodes solver;
+  private final s4j_integrator solver;
   private final Pointer memory;
   private final BlockVectors values;
 
-  CvodesOptions(OdeModel model, Bridge bridge, s4j_cvodes solver, BlockVectors values) {
+  CvodesOptions(OdeModel model, Bridge bridge, s4j_integrator solver, BlockVectors values) {
     this.model = model;
     this.bridge = bridge;
     this.solver = solver;
     this.values = values;
-    memory = s4j_cvodes_memory(solver);
+    memory = s4j_integrator_memory(solver);
   }
 
   static int family(Method method) {
@@ -106,11 +105,11 @@ final class CvodesOptions {
     Vector state = values.get(Blocks.STATE);
     if (plan instanceof LinearPlan.None) {
       bridge.check(CVodeSetNonlinearSolver(memory, fixedPoint(0)));
-    } else if (plan instanceof LinearPlan.Diagonal) {
-      bridge.check(CVDiag(memory));
+
     } else if (plan instanceof LinearPlan.Krylov krylov) {
       bridge.check(
-          CVodeSetLinearSolver(memory, LinearSolvers.krylov(bridge, krylov, state), new Pointer()));
+          CVodeSetLinearSolver(
+              memory, LinearSolvers.krylovForSteps(bridge, krylov, state), new Pointer()));
       bridge.check(CVodeSetEpsLin(memory, krylov.settings().toleranceFactor()));
       if (LinearSolvers.isPreconditioned(krylov)) {
         bridge.check(s4j_cvodes_use_preconditioners(solver));
@@ -150,9 +149,7 @@ final class CvodesOptions {
     }
     if (request.corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
       bridge.check(CVodeSetLSetupFrequency(memory, 1));
-      if (!(model.linearPlan() instanceof LinearPlan.Diagonal)) {
-        bridge.check(CVodeSetJacEvalFrequency(memory, 1));
-      }
+      bridge.check(CVodeSetJacEvalFrequency(memory, 1));
     }
   }
 

@@ -17,6 +17,7 @@ import static org.sundials4j.bindings.raw.SundialsC.SUN_PREC_LEFT;
 import static org.sundials4j.bindings.raw.SundialsC.SUN_PREC_RIGHT;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_assign_role;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_band_lu_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_demand_progress;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_dense_lu_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_klu_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_lapack_lu_new;
@@ -79,6 +80,13 @@ final class LinearSolvers {
       bridge.check(SUNLinSol_SPFGMRSetGSType(solver, gramSchmidt));
       bridge.check(SUNLinSol_SPFGMRSetMaxRestarts(solver, settings.restarts()));
     }
+    return solver;
+  }
+
+  /** Returns a Krylov solver for an integrator, whose updates must not be small by mistake. */
+  static Pointer krylovForSteps(Bridge bridge, LinearPlan.Krylov plan, Vector like) {
+    Pointer solver = krylov(bridge, plan, like);
+    s4j_demand_progress(solver);
     return solver;
   }
 

@@ -25,6 +25,11 @@ public final class NativeBackendProvider implements Backend.Provider {
   }
 
   @Override
+  public boolean supportsCheckpoints(IntegratorOptions options) {
+    return NativeEngine.unsupportedWithCheckpoints(options).isEmpty();
+  }
+
+  @Override
   public boolean supports(NonlinearOptions options) {
     return NativeEngine.unsupported(options).isEmpty();
   }

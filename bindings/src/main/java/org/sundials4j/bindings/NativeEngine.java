@@ -1,14 +1,17 @@
 package org.sundials4j.bindings;
 
 import java.util.Optional;
+import java.util.function.Function;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootFinder;
 import org.sundials4j.spi.RootSystem;
@@ -17,9 +20,37 @@ import org.sundials4j.spi.Stepper;
 /** Makes the solvers of the native backend, and knows the few things that C SUNDIALS cannot do. */
 final class NativeEngine implements Engine {
   @Override
-  public Stepper stepper(OdeModel model) {
-    unsupported(model.problem(), model.options()).ifPresent(NativeEngine::refuse);
-    return new CvodesStepper(model);
+  public Stepper stepper(Model model) {
+    return create(model, 0);
+  }
+
+  @Override
+  public CheckpointingStepper checkpointingStepper(Model model, int interval) {
+    unsupportedWithCheckpoints(model.options()).ifPresent(NativeEngine::refuse);
+    return create(model, interval);
+  }
+
+  private static NativeStepper create(Model model, int interval) {
+    OdeModel ode = (OdeModel) model;
+    unsupported(ode.problem(), model.options()).ifPresent(NativeEngine::refuse);
+    CvodesCallbacks callbacks = new CvodesCallbacks(ode);
+    return on(new Bridge(callbacks), bridge -> new CvodesStepper(ode, callbacks, bridge, interval));
+  }
+
+  private static NativeStepper on(Bridge bridge, Function<Bridge, NativeStepper> constructor) {
+    try {
+      return constructor.apply(bridge);
+    } catch (Throwable e) {
+      bridge.close();
+      throw e;
+    }
+  }
+
+  static Optional<String> unsupportedWithCheckpoints(IntegratorOptions options) {
+    if (options.method().detectsStabilityLimit()) {
+      return Optional.of("checkpoints together with stability limit detection");
+    }
+    return options.checkpoints().folder().map(folder -> "checkpoints in a file");
   }
 
   @Override

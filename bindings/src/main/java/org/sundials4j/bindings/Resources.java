@@ -29,7 +29,7 @@ final class Resources implements AutoCloseable {
   /** Takes over a new object. {@code free} must not refer to the user. */
   <T extends Pointer> T own(@Nullable T object, Consumer<T> free) {
     if (object == null || object.isNull()) {
-      throw new OutOfMemoryError("no native memory left");
+      throw Bridge.noMemory();
     }
     releases.push(() -> free.accept(object));
     return object;

@@ -46,7 +46,10 @@ public final class BlockDiagonalSolver implements SystemSolver {
       for (int i = 0; i < species; i++) {
         for (int j = 0; j < species; j++) {
           double identity = i == j ? 1 : 0;
-          rows[i][j] = identity - matrix.gamma() * saved[group][i][j];
+          rows[i][j] =
+              identity
+                  - matrix.gamma()
+                      * (matrix.isTransposed() ? saved[group][j][i] : saved[group][i][j]);
           rows[i][species + j] = identity;
         }
       }

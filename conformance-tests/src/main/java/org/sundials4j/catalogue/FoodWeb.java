@@ -4,12 +4,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.KrylovSolver.GramSchmidt;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.NewtonMatrix;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Preconditioner;
+import org.sundials4j.Structure;
 import org.sundials4j.SystemSolver;
 
 /**
@@ -77,6 +79,20 @@ public final class FoodWeb {
         .initialState(start)
         .parameters(1, 1, 1e4, 0.5e-6, 1, 1, 0.5)
         .build();
+  }
+
+  /** Returns the problem with its sparsity pattern, which makes a gradient's differences cheap. */
+  public static OdeProblem withPattern(int side) {
+    MirroredGrid grid = new MirroredGrid(side, SPECIES);
+    int[][] pattern = new int[grid.size()][];
+    Arrays.setAll(
+        pattern,
+        at ->
+            IntStream.concat(
+                    IntStream.of(grid.west(at), grid.east(at), grid.south(at), grid.north(at)),
+                    IntStream.range(0, SPECIES).map(other -> at - at % SPECIES + other))
+                .toArray());
+    return problem(side).toBuilder().structure(Structure.sparse(pattern)).build();
   }
 
   /**
@@ -171,7 +187,7 @@ public final class FoodWeb {
               (rightSide[at] + coupling * neighbours(grid, at, vector)) / (1 + 4 * coupling);
         }
       }
-      interactions.solve(matrix, vector);
+      interactions.solve(matrix, vector); // For a transposed matrix the order matters little.
     }
 
     private int patch(int line) {

@@ -1,22 +1,30 @@
 package org.sundials4j.pure;
 
+import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.pure.checkpoint.Checkpointer;
+import org.sundials4j.pure.checkpoint.Restorable;
 import org.sundials4j.pure.nonlinear.JavaRootSystem;
 import org.sundials4j.pure.nonlinear.NewtonIteration;
 import org.sundials4j.pure.nonlinear.PicardIteration;
 import org.sundials4j.pure.ode.OdeStepper;
+import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootFinder;
 import org.sundials4j.spi.RootSystem;
-import org.sundials4j.spi.Stepper;
 
 /** Makes the solvers of the pure-Java backend. */
 final class JavaEngine implements Engine {
   @Override
-  public Stepper stepper(OdeModel model) {
-    return new OdeStepper(model);
+  public Restorable stepper(Model model) {
+    return new OdeStepper((OdeModel) model);
+  }
+
+  @Override
+  public CheckpointingStepper checkpointingStepper(Model model, int interval) {
+    return new Checkpointer(stepper(model), interval, model.options().checkpoints());
   }
 
   @Override

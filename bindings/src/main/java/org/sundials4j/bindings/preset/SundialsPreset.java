@@ -35,12 +35,12 @@ import org.bytedeco.javacpp.tools.InfoMapper;
               "sunnonlinsol/sunnonlinsol_fixedpoint.h",
               "cvodes/cvodes.h",
               "cvodes/cvodes_ls.h",
-              "cvodes/cvodes_diag.h",
               "kinsol/kinsol.h",
               "kinsol/kinsol_ls.h",
               "s4j/bridge.h",
               "s4j/vector.h",
               "s4j/linear.h",
+              "s4j/integrator.h",
               "s4j/cvodes.h",
               "s4j/kinsol.h"
             }))

@@ -21,6 +21,9 @@ public interface Factorization {
    */
   boolean factor(double a, double b, double[] jacobian);
 
+  /** Makes the next factorization independent of those before it. */
+  default void forget() {}
+
   /** Overwrites a right-hand side with the solution. */
   void solve(double[] x);
 

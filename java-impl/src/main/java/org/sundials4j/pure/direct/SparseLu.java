@@ -96,6 +96,11 @@ final class SparseLu implements Factorization {
     return hasPivots;
   }
 
+  @Override
+  public void forget() {
+    hasPivots = false;
+  }
+
   /** Forms the scaled matrix, and returns whether it is finite. */
   private boolean load(double a, double b, double[] jacobian) {
     int[] rows = layout.rows();

@@ -1,5 +1,6 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.kernel.Kernels;
 
 /**
@@ -55,6 +56,11 @@ final class Adams extends Formula {
   public void accept() {
     previousGamma = acceptedGamma;
     acceptedGamma = gamma;
+  }
+
+  @Override
+  public void archive(Archive archive) {
+    acceptedGamma = archive.keep(acceptedGamma);
   }
 
   @Override

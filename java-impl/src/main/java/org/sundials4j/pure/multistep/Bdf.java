@@ -1,5 +1,6 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.kernel.Kernels;
 
 /**
@@ -62,6 +63,11 @@ final class Bdf extends Formula {
   public void accept() {
     previousAmplification = acceptedAmplification;
     acceptedAmplification = amplification;
+  }
+
+  @Override
+  public void archive(Archive archive) {
+    acceptedAmplification = archive.keep(acceptedAmplification);
   }
 
   @Override

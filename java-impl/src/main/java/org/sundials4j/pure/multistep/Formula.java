@@ -2,6 +2,7 @@ package org.sundials4j.pure.multistep;
 
 import java.util.Arrays;
 import org.sundials4j.Method;
+import org.sundials4j.pure.checkpoint.Archive;
 
 /**
  * The coefficients of one family of formulas, for the step that the mesh proposes. The corrector
@@ -42,7 +43,10 @@ public abstract sealed class Formula permits Bdf, Adams {
   public abstract void prepare(int order);
 
   /** Notes that the step was accepted. */
-  public void accept() {}
+  public abstract void accept();
+
+  /** Keeps what the formula remembers of the last accepted step. */
+  public abstract void archive(Archive archive);
 
   public final double gamma() {
     return gamma;

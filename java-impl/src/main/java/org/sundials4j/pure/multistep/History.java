@@ -3,6 +3,7 @@ package org.sundials4j.pure.multistep;
 import java.util.Arrays;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Norms;
+import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.kernel.Kernels;
 
 /** One integrated vector: its past, and its trial values within a step. */
@@ -116,6 +117,13 @@ public final class History {
   double higherOrderError(Formula formula, int order) {
     Kernels.sum(1, lastCorrection, -formula.previousCorrectionWeight(order), correction, update);
     return formula.higherErrorConstant(order) * norm(update);
+  }
+
+  public void archive(Archive archive, int order) {
+    for (int j = 0; j <= order; j++) {
+      archive.keep(columns[j]);
+    }
+    archive.keep(lastCorrection);
   }
 
   /** Changes the order by one. */

@@ -1,5 +1,7 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.pure.checkpoint.Archive;
+
 /** The recent steps, and the step that is being tried. */
 public final class Mesh {
   /** ψ_i at the last accepted point. */
@@ -62,6 +64,13 @@ public final class Mesh {
     accepted = trial;
     trial = before;
     equalSteps++;
+  }
+
+  public void archive(Archive archive) {
+    archive.keep(accepted);
+    step = archive.keep(step);
+    equalSteps = archive.keep(equalSteps);
+    preparedOrder = 0;
   }
 
   /** Returns how many of the latest accepted steps had the same size. */

@@ -2,6 +2,7 @@ package org.sundials4j.pure.multistep;
 
 import java.util.stream.IntStream;
 import org.sundials4j.model.StepLimits;
+import org.sundials4j.pure.checkpoint.Archive;
 
 /** Chooses the step size and the order, by the rules of Hindmarsh et al. (2005), section 2.1. */
 public final class StepControl {
@@ -49,6 +50,13 @@ public final class StepControl {
     order = 1;
     stepsUntilOrderChoice = 2;
     mostGrowth = MOST_FIRST_GROWTH;
+  }
+
+  public void archive(Archive archive) {
+    step = archive.keep(step);
+    order = archive.keep(order);
+    stepsUntilOrderChoice = archive.keep(stepsUntilOrderChoice);
+    mostGrowth = archive.keep(mostGrowth);
   }
 
   /** Returns the signed size of the next attempt. */

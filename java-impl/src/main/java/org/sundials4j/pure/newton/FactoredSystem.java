@@ -33,6 +33,11 @@ final class FactoredSystem implements NewtonSystem {
   }
 
   @Override
+  public void forget() {
+    factors.forget();
+  }
+
+  @Override
   public long bytes() {
     return factors.bytes() + 8L * jacobian.values().length;
   }

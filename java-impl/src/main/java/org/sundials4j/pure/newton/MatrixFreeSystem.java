@@ -17,6 +17,9 @@ import org.sundials4j.pure.krylov.KrylovSystem;
 final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   private static final int MOST_PRODUCT_ATTEMPTS = 3;
 
+  /** A residual of this many times the linear tolerance is by default that of Newton's method. */
+  private static final double MOST_SHORTFALL = 20;
+
   private final Equations equations;
   private final JacobianProduct product;
   private final double toleranceFactor;
@@ -26,6 +29,7 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   private final Kernels kernels;
   private final double[] moved;
   private @Nullable Linearization point;
+  private boolean near;
 
   MatrixFreeSystem(LinearPlan.Krylov plan, Equations equations, int size) {
     this.equations = equations;
@@ -73,7 +77,13 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
       return Result.SOLVED;
     }
     equations.counters().add(Counter.LINEAR_CONVERGENCE_FAILURES);
+    near = residual <= MOST_SHORTFALL * target;
     return residual < method.startNorm() ? Result.IMPROVED : Result.FAILED;
+  }
+
+  @Override
+  public boolean cameNear() {
+    return near;
   }
 
   @Override

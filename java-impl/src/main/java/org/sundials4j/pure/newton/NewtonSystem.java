@@ -25,9 +25,7 @@ public interface NewtonSystem {
     if (plan instanceof LinearPlan.Krylov krylov) {
       return new MatrixFreeSystem(krylov, equations, size);
     }
-    return plan instanceof LinearPlan.Diagonal
-        ? new DiagonalSystem(equations, size)
-        : IdentitySystem.INSTANCE;
+    return IdentitySystem.INSTANCE;
   }
 
   /** Returns whether {@link #setUp} has anything to do. */
@@ -56,6 +54,14 @@ public interface NewtonSystem {
    * @param first whether this is Newton's first iteration
    */
   Result solve(Linearization at, double[] b, double[] weights, double tolerance, boolean first);
+
+  /** Returns whether the last solve, if it only improved, came near enough for an integrator. */
+  default boolean cameNear() {
+    return true;
+  }
+
+  /** Makes the next set-up independent of those before it. */
+  default void forget() {}
 
   /** Returns about how many bytes are held. */
   default long bytes() {

@@ -52,6 +52,12 @@ final class Corrector {
         model.options().sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT;
   }
 
+  /** Drops all that was learnt in earlier steps. */
+  void forget() {
+    policy.discardJacobian();
+    system.forget();
+  }
+
   /** Begins an attempt at a step, whose histories hold their predictions. */
   void begin(double time, double gamma, double tolerance) {
     this.time = time;
@@ -171,9 +177,9 @@ final class Corrector {
       history.formResidual(gamma);
       NewtonSystem.Result result =
           system.solve(point, history.update(), history.weights(), tolerance, first);
-      // Some progress will do at first, since another iteration can follow.
+      // A solve that stops far short gives a small update, which could pass for convergence.
       if (result == NewtonSystem.Result.FAILED
-          || (result == NewtonSystem.Result.IMPROVED && !first)) {
+          || (result == NewtonSystem.Result.IMPROVED && !(first && system.cameNear()))) {
         return false;
       }
     }

@@ -9,18 +9,19 @@ import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.StepLimits;
+import org.sundials4j.pure.checkpoint.Archive;
+import org.sundials4j.pure.checkpoint.Restorable;
 import org.sundials4j.pure.kernel.Kernels;
 import org.sundials4j.pure.multistep.ConstraintCheck;
 import org.sundials4j.pure.multistep.Formula;
 import org.sundials4j.pure.multistep.History;
 import org.sundials4j.pure.multistep.Mesh;
 import org.sundials4j.pure.multistep.StepControl;
-import org.sundials4j.spi.Stepper;
 
 /**
  * Takes BDF or Adams steps: predict, correct stage by stage, test the error, and retry or accept.
  */
-public final class OdeStepper implements Stepper {
+public final class OdeStepper implements Restorable {
   private static final double SHRINKAGE_WITHOUT_CONVERGENCE = 0.25;
 
   private final OdeModel model;
@@ -89,9 +90,26 @@ public final class OdeStepper implements Stepper {
       histories[block].takeSlope(formula, slopes[block]);
     }
     control.start(firstStep);
-    policy.discardJacobian();
+    corrector.forget();
     if (stability != null) {
       stability.reset();
+    }
+  }
+
+  @Override
+  public void archive(Archive archive) {
+    time = archive.keep(time);
+    order = archive.keep(order);
+    needsSlopes = false;
+    mesh.archive(archive);
+    formula.archive(archive);
+    control.archive(archive);
+    for (History history : histories) {
+      history.archive(archive, order);
+    }
+    corrector.forget();
+    if (stability != null) {
+      stability.archive(archive);
     }
   }
 

@@ -1,5 +1,6 @@
 package org.sundials4j.pure.ode;
 
+import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.multistep.History;
 import org.sundials4j.pure.multistep.Mesh;
 
@@ -45,8 +46,21 @@ final class StabilityLimitDetector {
 
   void reset() {
     cap = maxOrder;
+    lastDecay = 0;
     stepsAtOrder = 0;
     sightings = 0;
+  }
+
+  void archive(Archive archive) {
+    archive.keep(previous);
+    archive.keep(older);
+    order = archive.keep(order);
+    stepsAtOrder = archive.keep(stepsAtOrder);
+    sightings = archive.keep(sightings);
+    lastDecay = archive.keep(lastDecay);
+    cap = archive.keep(cap);
+    stepsCapped = archive.keep(stepsCapped);
+    cappedStep = archive.keep(cappedStep);
   }
 
   int highestOrder() {

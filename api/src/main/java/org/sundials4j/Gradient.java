@@ -1,0 +1,24 @@
+package org.sundials4j;
+
+import java.io.Serializable;
+
+/** The value of an {@link Objective} and its derivatives. Immutable. */
+public interface Gradient extends Serializable {
+  /** Returns the value of the objective. */
+  double value();
+
+  /** Returns its derivative by each parameter, through the initial state too if that has them. */
+  double[] byParameters();
+
+  /** Returns its derivative by each component of the initial state. */
+  double[] byInitialState();
+
+  /** Returns the work of the forward pass, without the replays from checkpoints. */
+  Statistics forwardStatistics();
+
+  /** Returns the work of the backward pass, in which the adjoint equations play the part of f. */
+  Statistics backwardStatistics();
+
+  /** Returns every call of f: in the forward pass, in replays, and for differences. */
+  long functionCalls();
+}

@@ -1,0 +1,89 @@
+package org.sundials4j;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Compares the values and derivatives of two gradients. */
+final class GradientComparison extends IntegrationComparison<Gradient> {
+  /** A derivative counts as zero below this share of the largest effect of a relative change. */
+  private static final double FLOOR = 1e-3;
+
+  private final double relativeTolerance;
+  private final double[] parameterScales;
+  private final double[] stateScales;
+
+  GradientComparison(
+      BiFunction<Backend, IntegratorOptions, Gradient> solver,
+      IntegratorOptions options,
+      double[] initialState,
+      double[] parameters) {
+    super(solver, options, 0, VectorSpace.serial());
+    relativeTolerance =
+        options.tolerances().relative() > 0 ? options.tolerances().relative() : 1e-6;
+    parameterScales =
+        DoubleStream.of(parameters).map(value -> value == 0 ? 1 : Math.abs(value)).toArray();
+    double largest =
+        DoubleStream.of(initialState).map(Math::abs).filter(value -> value > 0).max().orElse(1);
+    stateScales =
+        DoubleStream.of(initialState)
+            .map(value -> value == 0 ? largest : Math.abs(value))
+            .toArray();
+  }
+
+  @Override
+  public Optional<Gradient> remains(SolverException failure) {
+    return Optional.empty();
+  }
+
+  @Override
+  public SolverException disagreement(
+      String report, double time, Gradient result, @Nullable SolverException cause) {
+    return new SolverException(
+        SolverException.Reason.BACKENDS_DISAGREE,
+        report,
+        time,
+        new NoOutputs(result.forwardStatistics()),
+        cause);
+  }
+
+  @Override
+  List<Gap> gaps(Gradient a, Gradient b, double factor) {
+    double floor =
+        FLOOR
+            * Math.max(
+                effect(a.byParameters(), parameterScales), effect(a.byInitialState(), stateScales));
+    return List.of(
+        gap("G", new double[] {a.value()}, new double[] {b.value()}, new double[] {1}, floor),
+        gap("dG/dp", a.byParameters(), b.byParameters(), parameterScales, floor),
+        gap("dG/dy0", a.byInitialState(), b.byInitialState(), stateScales, floor));
+  }
+
+  private Gap gap(String name, double[] a, double[] b, double[] scales, double floor) {
+    // Named without its slash, so that the index lands on the variable and not on G.
+    Gap gap =
+        Gap.between(
+            "",
+            a,
+            b,
+            i ->
+                relativeTolerance * (Math.max(Math.abs(a[i]), Math.abs(b[i])) + floor / scales[i]));
+    return new Gap(
+        name,
+        name.equals("G") ? name : name + gap.component(),
+        gap.time(),
+        gap.first(),
+        gap.second(),
+        gap.size());
+  }
+
+  private static double effect(double[] derivatives, double[] scales) {
+    return IntStream.range(0, scales.length)
+        .mapToDouble(i -> Math.abs(derivatives[i]) * scales[i])
+        .max()
+        .orElse(0);
+  }
+}

@@ -1,0 +1,33 @@
+package org.sundials4j.adjoint;
+
+import org.sundials4j.Statistics;
+
+/**
+ * The adjoint equations of one kind of problem, solved backwards a stretch at a time. The costate w
+ * is the derivative of the objective's remainder with respect to the state.
+ */
+interface AdjointSystem extends AutoCloseable {
+  /** What is accumulated on the way back. */
+  final class Totals {
+    final double[] costate;
+
+    /** The derivatives by the parameters, and then the objective's value. */
+    final double[] sums;
+
+    Totals(int size, int parameters) {
+      costate = new double[size];
+      sums = new double[parameters + 1];
+    }
+  }
+
+  /** Carries the totals back over a stretch on which the solution is smooth. */
+  void integrate(Stretch stretch, Totals totals);
+
+  /** Returns whether the equations are differentiated by differences. */
+  boolean differences();
+
+  Statistics statistics();
+
+  @Override
+  void close();
+}

@@ -1,0 +1,147 @@
+package org.sundials4j.adjoint;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Differences;
+import org.sundials4j.Objective;
+import org.sundials4j.model.Model;
+
+/** The terms of an objective, with their derivatives, supplied or by differences. */
+final class GuardedObjective {
+  private static final String VALUE = "the objective";
+  private static final String DERIVATIVE = "the derivative of the objective";
+
+  /** One observation, or the integrand of one integral. */
+  final class Part {
+    /** When it observes, or where its integral ends. */
+    final double time;
+
+    private final Objective.Value function;
+    private final Objective.@Nullable Derivative derivative;
+    private final Partials.Mapping mapping = this::evaluate;
+    private final @Nullable Partials partials;
+
+    private Part(
+        double time,
+        Objective.Value function,
+        Objective.@Nullable Derivative derivative,
+        Supplier<Partials> partials) {
+      this.time = time + 0.0;
+      this.function = function;
+      this.derivative = derivative;
+      this.partials = derivative == null ? partials.get() : null;
+    }
+
+    double value(double t, double[] y) {
+      Refusals.require(model, evaluate(t, y, model.parameters().lend(), scalar));
+      return scalar[0];
+    }
+
+    /** Adds the derivatives to whichever of the two arrays are given. */
+    void addDerivatives(
+        double t, double[] y, double @Nullable [] byState, double @Nullable [] byParameters) {
+      if (partials != null) {
+        partials.moveTo(mapping, t, y);
+        if (byState != null) {
+          partials.addByState(1, byState);
+        }
+        if (byParameters != null) {
+          partials.addByParameters(1, byParameters);
+        }
+      } else {
+        Refusals.require(model, callDerivative(t, y));
+        add(ofState, byState);
+        add(ofParameters, byParameters);
+      }
+    }
+
+    /** Has the next differences check their increments. */
+    void forget() {
+      if (partials != null) {
+        partials.forget();
+      }
+    }
+
+    private boolean evaluate(double t, double[] y, double[] p, double[] out) {
+      try {
+        out[0] = function.evaluate(t, y, p);
+      } catch (Throwable thrown) {
+        return model.guard().threw(VALUE, t, thrown);
+      }
+      return Double.isFinite(out[0])
+          ? model.guard().returned(VALUE, t)
+          : model.guard().gave(VALUE, t, out[0], "its value");
+    }
+
+    private boolean callDerivative(double t, double[] y) {
+      Arrays.fill(ofState, 0);
+      Arrays.fill(ofParameters, 0);
+      try {
+        requireNonNull(derivative).evaluate(t, y, model.parameters().lend(), ofState, ofParameters);
+      } catch (Throwable thrown) {
+        return model.guard().threw(DERIVATIVE, t, thrown);
+      }
+      return model.guard().returned(DERIVATIVE, t, ofState)
+          && model.guard().returned(DERIVATIVE, t, ofParameters);
+    }
+  }
+
+  final List<Part> integrals = new ArrayList<>();
+  final List<Part> observations = new ArrayList<>();
+  private final Model model;
+  private final double[] scalar = new double[1];
+  private final double[] ofState;
+  private final double[] ofParameters;
+  private @Nullable Partials ofObservations;
+
+  GuardedObjective(Model model, Scales scales, Objective objective) {
+    this.model = model;
+    ofState = new double[model.blocks().size()];
+    ofParameters = new double[scales.parameterCount()];
+    Supplier<Partials> shared =
+        () -> {
+          if (ofObservations == null) {
+            ofObservations = Partials.ofScalar(model, scales, Differences.fourthOrder());
+          }
+          return ofObservations;
+        };
+    for (Objective.Term term : objective.terms()) {
+      if (term instanceof Objective.Integral integral) {
+        integrals.add(
+            new Part(
+                integral.endTime(),
+                integral.integrand(),
+                integral.derivative().orElse(null),
+                () -> Partials.ofScalar(model, scales, model.differences())));
+      } else if (term instanceof Objective.Observations sum) {
+        double[] times = sum.times();
+        IntStream.range(0, times.length)
+            .forEach(
+                k ->
+                    observations.add(
+                        new Part(
+                            times[k],
+                            (t, y, p) -> sum.observation().evaluate(k, y, p),
+                            sum.derivative()
+                                .<Objective.Derivative>map(
+                                    given ->
+                                        (t, y, p, byState, byParameters) ->
+                                            given.evaluate(k, y, p, byState, byParameters))
+                                .orElse(null),
+                            shared)));
+      }
+    }
+  }
+
+  private static void add(double[] from, double @Nullable [] to) {
+    for (int i = 0; to != null && i < from.length; i++) {
+      to[i] += from[i];
+    }
+  }
+}

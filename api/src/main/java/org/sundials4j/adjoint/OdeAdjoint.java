@@ -1,0 +1,145 @@
+package org.sundials4j.adjoint;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.sundials4j.Integrator;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.NewtonMatrix;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.Statistics;
+import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.OdeModel;
+
+/** λ' = −(∂f/∂y)ᵀ λ − ∂g/∂y, with the quadratures of (∂f/∂p)ᵀ λ + ∂g/∂p and of g. */
+final class OdeAdjoint implements AdjointSystem {
+  private final OdeModel model;
+  private final OdeTranspose transpose;
+  private final Stretch stretch;
+  private final Magnitude found;
+  private final Integrator integrator;
+
+  /** ∂g/∂y at the stretch's time, once it has been asked for. */
+  private final double[] source;
+
+  private boolean sourceIsCurrent;
+
+  OdeAdjoint(
+      RecordedPass pass,
+      OdeModel model,
+      Scales scales,
+      Stretch stretch,
+      Magnitude guess,
+      Magnitude found) {
+    this.model = model;
+    this.stretch = stretch;
+    this.found = found;
+    int size = model.blocks().size();
+    source = new double[size];
+    transpose = new OdeTranspose(model, scales);
+    OdeProblem.Builder problem =
+        OdeProblem.builder(this::costateRate)
+            .initialState(new double[size])
+            .structure(BackwardOptions.transposed(model.structure(), size))
+            .quadratures(scales.parameterCount() + 1, this::sumRates)
+            .jacobianProduct(
+                (t, lambda, none, v, product) -> {
+                  moveTo(t);
+                  transpose.byState(v, product);
+                  Vectors.negate(product);
+                });
+    // A large dense matrix is worth factoring only if the forward pass did so.
+    if (model.linearPlan() instanceof LinearPlan.Factored) {
+      transpose
+          .matrix()
+          .ifPresent(
+              matrix ->
+                  problem.jacobian(
+                      (t, lambda, none, jacobian) -> {
+                        moveTo(t);
+                        matrix.get().addTransposed(-1, jacobian);
+                      }));
+    }
+    double[] absolute = IntStream.range(0, size).mapToDouble(guess::costateTolerance).toArray();
+    IntegratorOptions.Builder options =
+        BackwardOptions.like(model, scales, guess).tolerances(scales.tolerance(), absolute);
+    model
+        .options()
+        .linearSolver()
+        .ifPresent(
+            solver ->
+                options.linearSolver(
+                    BackwardOptions.transposed(solver, size, this::forwardMatrix)));
+    integrator = pass.backend().integrator(problem.build(), options.build());
+  }
+
+  private void moveTo(double time) {
+    if (stretch.moveTo(time)) {
+      transpose.moveTo(stretch.time(), stretch.state());
+      sourceIsCurrent = false;
+    }
+  }
+
+  private void costateRate(double t, double[] lambda, double[] unused, double[] rate) {
+    moveTo(t);
+    if (!sourceIsCurrent) {
+      Arrays.fill(source, 0);
+      stretch.addSource(source);
+      sourceIsCurrent = true;
+    }
+    transpose.byState(lambda, rate);
+    for (int i = 0; i < rate.length; i++) {
+      rate[i] = -rate[i] - source[i];
+    }
+  }
+
+  private void sumRates(double t, double[] lambda, double[] unused, double[] rates) {
+    moveTo(t);
+    transpose.byParameters(lambda, rates);
+    stretch.addQuadratures(rates);
+    Vectors.negate(rates);
+  }
+
+  /** The backward Newton matrix is the transpose of the forward one with γ of the opposite sign. */
+  private NewtonMatrix forwardMatrix(NewtonMatrix backward) {
+    moveTo(backward.time());
+    double[] y = stretch.state();
+    return new ForwardMatrix(
+        model,
+        stretch,
+        -backward.gamma(),
+        () -> {
+          double[] f = new double[y.length];
+          Refusals.require(
+              model, model.function().call(stretch.time(), y, model.parameters().lend(), f));
+          return f;
+        });
+  }
+
+  @Override
+  public void integrate(Stretch span, Totals totals) {
+    integrator.restart(span.from(), totals.costate);
+    integrator.stopAt(span.to());
+    for (double time : span.lookouts()) {
+      integrator.advanceTo(time);
+      integrator.copyState(totals.costate);
+      found.noteCostate(1, totals.costate);
+    }
+    Vectors.add(1, integrator.quadrature(), totals.sums);
+  }
+
+  @Override
+  public boolean differences() {
+    return model.problem().adjointFunction().isEmpty()
+        && model.problem().sensitivityFunction().isEmpty();
+  }
+
+  @Override
+  public Statistics statistics() {
+    return integrator.statistics();
+  }
+
+  @Override
+  public void close() {
+    integrator.close();
+  }
+}

@@ -1,0 +1,131 @@
+package org.sundials4j.adjoint;
+
+import org.sundials4j.Backend;
+import org.sundials4j.ForwardPass;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.SolutionPoint;
+import org.sundials4j.SolverException;
+import org.sundials4j.Trajectory;
+import org.sundials4j.model.Abort;
+import org.sundials4j.model.ExclusiveUse;
+import org.sundials4j.model.Model;
+
+/** The {@link ForwardPass} on a {@link Tape}. */
+public final class RecordedPass implements ForwardPass {
+  private final ExclusiveUse use = new ExclusiveUse("forward pass");
+  private final Backend backend;
+  private final Model model;
+  private final Tape tape;
+  private final Trajectory trajectory;
+  private final double start;
+  private final SolutionPoint end;
+
+  /** Takes over the tape of a run from {@code start}. */
+  public RecordedPass(
+      Backend backend, Model model, Tape tape, double start, Trajectory trajectory) {
+    this.backend = backend;
+    this.model = model;
+    this.tape = tape;
+    this.start = start;
+    this.trajectory = trajectory;
+    end = trajectory.point(trajectory.size() - 1);
+  }
+
+  Backend backend() {
+    return backend;
+  }
+
+  Model model() {
+    return model;
+  }
+
+  Tape tape() {
+    return tape;
+  }
+
+  double start() {
+    return start;
+  }
+
+  @Override
+  public Trajectory trajectory() {
+    return trajectory;
+  }
+
+  @Override
+  public void copyState(double time, double[] destination) {
+    use.enter();
+    try {
+      requireWithin("time", time);
+      int size = model.blocks().size();
+      if (destination == null || destination.length != size) {
+        throw new IllegalArgumentException("destination must have length " + size);
+      }
+      if (time == end.time() || tape.isEmpty()) {
+        System.arraycopy(end.state(), 0, destination, 0, size);
+      } else {
+        read(time, destination);
+      }
+    } catch (Abort abort) {
+      throw new SolverException(
+          abort.reason(),
+          "Stopped replaying the forward pass: " + abort.getMessage(),
+          time,
+          trajectory,
+          abort.getCause());
+    } finally {
+      use.leave(this);
+    }
+  }
+
+  void read(double time, double[] state) {
+    tape.read(time, false, state);
+    model.bounds().clamp(state);
+  }
+
+  @Override
+  public double[] state(double time) {
+    double[] state = new double[model.blocks().size()];
+    copyState(time, state);
+    return state;
+  }
+
+  @Override
+  public Trajectory solveBackward(OdeProblem problem, IntegratorOptions options, double... times) {
+    return backend.solve(prepareBackward(problem, times), options, times);
+  }
+
+  @Override
+  public OdeProblem prepareBackward(OdeProblem problem, double... times) {
+    use.enter();
+    use.leave(this);
+    if (problem == null || times == null) {
+      throw new IllegalArgumentException(
+          (problem == null ? "problem" : "times") + " must not be null");
+    }
+    requireWithin("the initialTime of the backward problem", problem.initialTime());
+    for (double time : times) {
+      requireWithin("an element of times", time);
+    }
+    // The end too, since an event there must not be seen from inside.
+    return problem.toBuilder()
+        .discontinuitiesAt(tape.restarts())
+        .discontinuitiesAt(end.time())
+        .build();
+  }
+
+  private void requireWithin(String name, double time) {
+    if (!(time >= Math.min(start, end.time()) && time <= Math.max(start, end.time()))) {
+      throw new IllegalArgumentException(
+          name + " is " + time + ", outside the forward pass from " + start + " to " + end.time());
+    }
+  }
+
+  @Override
+  public void close() {
+    if (use.close()) {
+      tape.close();
+    }
+  }
+}

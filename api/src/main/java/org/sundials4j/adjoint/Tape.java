@@ -1,0 +1,200 @@
+package org.sundials4j.adjoint;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.Checkpoints;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Clock;
+import org.sundials4j.model.Model;
+import org.sundials4j.model.Ordered;
+import org.sundials4j.spi.CheckpointingStepper;
+import org.sundials4j.spi.ForwardingStepper;
+
+/**
+ * Stands between the driver and a checkpointing stepper, and afterwards gives the solution at any
+ * time.
+ *
+ * <p>A run falls into segments, from one start to the next. The stepper has checkpoints for one
+ * segment only, so the tape keeps how each began, and runs a segment again when it is wanted.
+ * Within it, a page of steps is replayed around the time asked for.
+ */
+public final class Tape extends ForwardingStepper {
+  private static final long MOST_PAGE_BYTES = 100_000_000;
+
+  /** A page holds this many steps if there are that many, for the sake of the interpolation. */
+  private static final int FEWEST_PAGE_STEPS = 8;
+
+  private static final class Segment {
+    final double userStart;
+    final double start;
+    final double firstStep;
+    final double[][] values;
+    final double[][] rates;
+    Clock.Setting clock;
+    double limit = Double.NaN;
+    double end;
+
+    Segment(Model model, double start, double[][] values, double[][] rates, double firstStep) {
+      this.start = start;
+      this.firstStep = firstStep;
+      this.values = model.blocks().allocate();
+      this.rates = model.blocks().allocate();
+      Blocks.copy(values, this.values);
+      Blocks.copy(rates, this.rates);
+      clock = model.clock().setting();
+      userStart = model.clock().toUser(start);
+      end = start;
+    }
+  }
+
+  private final Model model;
+  private final CheckpointingStepper stepper;
+  private final int interval;
+  private final Page page;
+  private final List<Segment> segments = new ArrayList<>();
+
+  /** The segment that the stepper can replay, and that the page belongs to. */
+  private @Nullable Segment loaded;
+
+  /** The times of its checkpoints. */
+  private double[] marks = new double[16];
+
+  private long steps;
+
+  /** Returns the steps between a model's checkpoints. */
+  public static int interval(Model model) {
+    long fitting = MOST_PAGE_BYTES / (16L * model.blocks().size() + 1000);
+    return (int)
+        Math.min(model.options().checkpoints().interval(), Math.max(FEWEST_PAGE_STEPS, fitting));
+  }
+
+  /** Takes over a stepper that has checkpoints at the model's {@link #interval}. */
+  public Tape(Model model, CheckpointingStepper stepper) {
+    super(stepper);
+    this.stepper = stepper;
+    this.model = model;
+    Checkpoints checkpoints = model.options().checkpoints();
+    int size = model.blocks().size();
+    interval = interval(model);
+    boolean cubic = checkpoints.interpolation() == Checkpoints.Interpolation.CUBIC_HERMITE;
+    page = new Page(size, cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)));
+  }
+
+  /** Returns the user's times at which the run started again. */
+  double[] restarts() {
+    return segments.stream().skip(1).mapToDouble(segment -> segment.userStart).toArray();
+  }
+
+  boolean isEmpty() {
+    return segments.isEmpty();
+  }
+
+  /** Writes y, or y' if {@code slope}, at a user's time; at a restart, the value after it. */
+  void read(double userTime, boolean slope, double[] out) {
+    double direction = segments.get(0).firstStep;
+    Segment segment =
+        segments.get(
+            Ordered.lastNotBeyond(
+                segments.size(), k -> segments.get(k).userStart, userTime, direction));
+    try {
+      if (!segment.equals(loaded)) {
+        runAgain(segment);
+      }
+      double time =
+          Math.max(
+              Math.min(segment.start, segment.end),
+              Math.min(userTime - segment.clock.origin(), Math.max(segment.start, segment.end)));
+      if (!page.covers(time)) {
+        replayAround(segment, time);
+      }
+      page.interpolate(time, slope, out);
+    } catch (Throwable failure) {
+      loaded = null;
+      throw failure;
+    }
+  }
+
+  private void runAgain(Segment segment) {
+    double end = segment.end;
+    model.clock().restore(segment.clock);
+    begin(segment);
+    while (segment.firstStep > 0 ? stepper.time() < end : stepper.time() > end) {
+      requireReproduced(advance(segment) == Outcome.ACCEPTED);
+    }
+  }
+
+  private void replayAround(Segment segment, double time) {
+    int intervals = (int) ((steps + interval - 1) / interval);
+    int last = Ordered.lastNotBeyond(intervals, k -> marks[k], time, segment.firstStep);
+    int wanted = (FEWEST_PAGE_STEPS + interval - 1) / interval + (last == intervals - 1 ? 1 : 0);
+    int first = Math.max(0, last + 1 - wanted);
+    last = Math.min(intervals - 1, Math.max(last, first + wanted - 1));
+    model.clock().restore(segment.clock);
+    page.clear();
+    for (int index = first; index <= last; index++) {
+      double to = index + 1 < intervals ? marks[index + 1] : segment.end;
+      requireReproduced(
+          to == marks[index] || stepper.replay(index, marks[index], to, segment.limit, page));
+    }
+  }
+
+  private static void requireReproduced(boolean reproduced) {
+    if (!reproduced) {
+      throw new IllegalStateException(
+          "the forward pass came out differently when it was replayed from a checkpoint; callbacks must depend on their arguments only");
+    }
+  }
+
+  @Override
+  public void start(double time, double[][] values, double[][] rates, double firstStep) {
+    Segment segment = new Segment(model, time, values, rates, firstStep);
+    segments.add(segment);
+    begin(segment);
+  }
+
+  private void begin(Segment segment) {
+    loaded = segment;
+    steps = 0;
+    marks[0] = segment.start;
+    stepper.start(segment.start, segment.values, segment.rates, segment.firstStep);
+    page.clear();
+    Blocks.copy(
+        new double[][] {segment.values[Blocks.STATE], segment.rates[Blocks.STATE]},
+        page.next(segment.start));
+  }
+
+  @Override
+  public Outcome step(double limit) {
+    Segment segment = segments.get(segments.size() - 1);
+    if (steps > 0 && limit != segment.limit) {
+      loaded = null; // A replay knows one limit only, so the segment must be run again with that.
+    }
+    segment.limit = limit;
+    segment.clock = model.clock().setting();
+    return advance(segment);
+  }
+
+  private Outcome advance(Segment segment) {
+    Outcome outcome = stepper.step(segment.limit);
+    if (outcome != Outcome.ACCEPTED) {
+      return outcome;
+    }
+    segment.end = stepper.time();
+    if (++steps % interval == 0) {
+      int index = (int) (steps / interval);
+      marks = index == marks.length ? Arrays.copyOf(marks, 2 * index) : marks;
+      marks[index] = segment.end;
+    }
+    // A segment that fits on the page is never replayed.
+    if (steps <= interval) {
+      double[][] point = page.next(segment.end);
+      stepper.interpolate(Blocks.STATE, segment.end, 0, point[0]);
+      stepper.interpolate(Blocks.STATE, segment.end, 1, point[1]);
+    } else {
+      page.clear();
+    }
+    return outcome;
+  }
+}

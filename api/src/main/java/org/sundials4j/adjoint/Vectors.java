@@ -1,0 +1,27 @@
+package org.sundials4j.adjoint;
+
+/** The little vector algebra that a gradient needs above the backends. */
+final class Vectors {
+  private Vectors() {}
+
+  static double dot(double[] x, double[] y) {
+    double sum = 0;
+    for (int i = 0; i < x.length; i++) {
+      sum += x[i] * y[i];
+    }
+    return sum;
+  }
+
+  /** Adds a multiple of {@code x} to the leading components of {@code y}. */
+  static void add(double factor, double[] x, double[] y) {
+    for (int i = 0; i < x.length; i++) {
+      y[i] += factor * x[i];
+    }
+  }
+
+  static void negate(double[] x) {
+    for (int i = 0; i < x.length; i++) {
+      x[i] = -x[i];
+    }
+  }
+}

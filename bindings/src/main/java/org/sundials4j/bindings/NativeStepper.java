@@ -1,0 +1,194 @@
+package org.sundials4j.bindings;
+
+import static org.sundials4j.bindings.raw.SundialsC.s4j_forget_pivots;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_memory;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_start_block;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_time;
+
+import java.util.function.Function;
+import org.bytedeco.javacpp.Pointer;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.raw.SundialsC;
+import org.sundials4j.bindings.raw.s4j_integrator;
+import org.sundials4j.model.Accuracy;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Model;
+import org.sundials4j.spi.CheckpointingStepper;
+
+/**
+ * What stepping with CVODES and with IDAS has in common. The caller keeps a stepper reachable
+ * during each call, or the cleaner could free its C objects.
+ */
+abstract class NativeStepper implements CheckpointingStepper {
+  /** One of SUNDIALS' functions that read a number. */
+  interface Getter<A> {
+    int get(Pointer memory, A out);
+  }
+
+  final Model model;
+  final Blocks blocks;
+  final IntegratorCallbacks callbacks;
+  final Bridge bridge;
+  final BlockVectors values;
+  final BlockVectors tolerances;
+  final s4j_integrator solver;
+  final Pointer memory;
+  final CounterFeed counters;
+  final double[] real = new double[1];
+  private final int[] integer = new int[1];
+
+  /** The steps between checkpoints, or 0 for none. */
+  final int interval;
+
+  private double time;
+  private double stopTime;
+  private long steps;
+
+  /**
+   * Whether SUNDIALS' counters belong to this run: not before its first step, nor after a replay.
+   */
+  private boolean counting;
+
+  /** The caller closes the bridge if a constructor throws. */
+  NativeStepper(
+      Model model,
+      IntegratorCallbacks callbacks,
+      Bridge bridge,
+      int interval,
+      Function<BlockVectors, @Nullable s4j_integrator> create) {
+    this.model = model;
+    this.callbacks = callbacks;
+    this.bridge = bridge;
+    this.interval = interval;
+    blocks = model.blocks();
+    values = new BlockVectors(bridge, model);
+    tolerances = new BlockVectors(bridge, model);
+    solver = bridge.own(create.apply(values), SundialsC::s4j_integrator_free);
+    memory = s4j_integrator_memory(solver);
+    counters = new CounterFeed(memory, model.counters());
+  }
+
+  /** Hands SUNDIALS the values and tolerances, which are in their vectors, and these rates. */
+  abstract void reinitialize(double time, double[][] rates, double firstStep);
+
+  abstract int setStopTime(double limit);
+
+  /** Takes a step, and returns SUNDIALS' flag: positive at the stop time, negative on failure. */
+  abstract int takeStep(double direction);
+
+  abstract Outcome failure(int flag);
+
+  /** Has SUNDIALS store the steps between two checkpoints, and returns its flag. */
+  abstract int store(double from, double to);
+
+  /** Writes a stored point, and returns its time. */
+  abstract double storedPoint(int index, Vector state, Vector slope);
+
+  /** Returns a vector like the state's that holds nothing of worth. */
+  abstract BlockVectors spare();
+
+  @Override
+  public final void start(double time, double[][] initial, double[][] rates, double firstStep) {
+    flushCounts();
+    counters.restarted();
+    counting = false;
+    steps = 0;
+    this.time = time;
+    stopTime = Double.NaN; // Some versions keep it across a restart, so the next step sets it.
+    Accuracy accuracy = model.accuracy();
+    for (int block = 0; block < initial.length; block++) {
+      values.write(block, initial[block]);
+      double[] absolute = block < blocks.quadrature() ? callbacks.output : callbacks.quadratures;
+      accuracy.absolute(block, absolute);
+      tolerances.write(block, absolute);
+      if (block < blocks.quadrature()) {
+        s4j_integrator_start_block(solver, block, accuracy.relative(block), tolerances.get(block));
+      }
+    }
+    s4j_forget_pivots(bridge.handle());
+    reinitialize(time, rates, firstStep);
+  }
+
+  @Override
+  public final Outcome step(double limit) {
+    if (limit != stopTime) {
+      bridge.check(setStopTime(limit));
+      stopTime = limit;
+    }
+    counting = true;
+    callbacks.beginStep();
+    int flag = takeStep(Math.signum(limit - time));
+    callbacks.rethrow();
+    if (flag < 0) {
+      return failure(flag);
+    }
+    time = s4j_integrator_time(solver);
+    stopTime = flag > 0 ? Double.NaN : stopTime;
+    if (interval > 0 && ++steps % interval == 0) {
+      s4j_forget_pivots(bridge.handle());
+    }
+    return Outcome.ACCEPTED;
+  }
+
+  @Override
+  public final boolean replay(int index, double from, double to, double limit, Samples samples) {
+    flushCounts();
+    counting = false;
+    int flag = store(from, to);
+    callbacks.rethrow();
+    BlockVectors slopes = spare();
+    for (int point = 0; flag >= 0 && point <= interval; point++) {
+      double at = storedPoint(point, values.get(Blocks.STATE), slopes.get(Blocks.STATE));
+      double[][] sample = samples.next(at);
+      values.read(Blocks.STATE, sample[0]);
+      slopes.read(Blocks.STATE, sample[1]);
+      if (to > from ? at >= to : at <= to) {
+        return at == to || (to == limit && Math.abs(at - to) <= 200 * Math.ulp(to));
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public final double time() {
+    return time;
+  }
+
+  final int integer(Getter<int[]> getter) {
+    bridge.check(getter.get(memory, integer));
+    return integer[0];
+  }
+
+  final double real(Getter<double[]> getter) {
+    bridge.check(getter.get(memory, real));
+    return real[0];
+  }
+
+  final void stateVector(Getter<Vector> getter, double[] out) {
+    bridge.check(getter.get(memory, values.get(Blocks.STATE)));
+    values.read(Blocks.STATE, out);
+  }
+
+  /** Returns the failure of a callback that stored no exception, and so was never entered. */
+  static Error noStack() {
+    return new StackOverflowError("no stack left to call back from C");
+  }
+
+  @Override
+  public final void flushCounts() {
+    if (counting) {
+      counters.flush();
+    }
+  }
+
+  @Override
+  public final long workspaceBytes() {
+    return bridge.bytes();
+  }
+
+  @Override
+  public final void close() {
+    bridge.close();
+  }
+}

@@ -1,0 +1,67 @@
+package org.sundials4j.pure.checkpoint;
+
+import org.sundials4j.Checkpoints;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.spi.CheckpointingStepper;
+import org.sundials4j.spi.ForwardingStepper;
+
+/** Adds checkpoints and replay to a stepper. */
+public final class Checkpointer extends ForwardingStepper implements CheckpointingStepper {
+  private final Restorable stepper;
+  private final int interval;
+  private final CheckpointStore store;
+  private long steps;
+
+  public Checkpointer(Restorable stepper, int interval, Checkpoints settings) {
+    super(stepper);
+    this.stepper = stepper;
+    this.interval = interval;
+    store = CheckpointStore.of(settings);
+  }
+
+  @Override
+  public void start(double time, double[][] values, double[][] rates, double firstStep) {
+    stepper.start(time, values, rates, firstStep);
+    steps = 0;
+    store.clear();
+    store.add(Archive.save(stepper::archive));
+  }
+
+  @Override
+  public Outcome step(double limit) {
+    Outcome outcome = stepper.step(limit);
+    if (outcome == Outcome.ACCEPTED && ++steps % interval == 0) {
+      store.add(Archive.save(stepper::archive));
+    }
+    return outcome;
+  }
+
+  @Override
+  public boolean replay(int index, double from, double to, double limit, Samples samples) {
+    Archive.restore(store.get(index), stepper::archive);
+    sample(samples);
+    for (int taken = 0; taken < interval && stepper.time() != to; taken++) {
+      if (stepper.step(limit) != Outcome.ACCEPTED) {
+        return false;
+      }
+      sample(samples);
+    }
+    return stepper.time() == to;
+  }
+
+  private void sample(Samples samples) {
+    double[][] point = samples.next(stepper.time());
+    stepper.interpolate(Blocks.STATE, stepper.time(), 0, point[0]);
+    stepper.interpolate(Blocks.STATE, stepper.time(), 1, point[1]);
+  }
+
+  @Override
+  public long workspaceBytes() {
+    return stepper.workspaceBytes() + store.bytes();
+  }
+
+  @Override
+  public void close() {
+    store.close();
+  }
+}

@@ -1,0 +1,12 @@
+package org.sundials4j.pure.checkpoint;
+
+import org.sundials4j.spi.Stepper;
+
+/** A stepper whose whole state can be archived. */
+public interface Restorable extends Stepper {
+  /**
+   * Saves or restores all that later steps depend on. What is too large to keep, such as a
+   * Jacobian, is dropped in both cases, so that the steps after are the same either way.
+   */
+  void archive(Archive archive);
+}

@@ -1,0 +1,33 @@
+// What the glue around CVODES and IDAS has in common.
+#ifndef S4J_INTEGRATOR_H
+#define S4J_INTEGRATOR_H
+
+#include <s4j/bridge.h>
+#include <sundials/sundials_linearsolver.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct s4j_integrator s4j_integrator;
+
+void s4j_integrator_free(s4j_integrator *solver);
+
+// Returns SUNDIALS' own memory block.
+void *s4j_integrator_memory(s4j_integrator *solver);
+
+// Returns the time that the last step reached.
+double s4j_integrator_time(s4j_integrator *solver);
+
+// Readies the state (block 0) or a sensitivity for a new run. The vector stays the caller's.
+void s4j_integrator_start_block(s4j_integrator *solver, int block, double relative,
+                                N_Vector absolute);
+
+// Makes a Krylov solver fail where it stops far short of its tolerance. SUNDIALS accepts any
+// progress in Newton's first iteration, whose small update can then pass for convergence.
+void s4j_demand_progress(SUNLinearSolver krylov);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

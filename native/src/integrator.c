@@ -1,0 +1,87 @@
+#include <s4j/linear.h>
+#include <stdlib.h>
+#include <sunlinsol/sunlinsol_spbcgs.h>
+#include <sunlinsol/sunlinsol_spfgmr.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
+#include <sunlinsol/sunlinsol_sptfqmr.h>
+
+#include "integrator_content.h"
+
+// A residual of this many times the linear tolerance is by default that of Newton's method.
+static const double MOST_SHORTFALL = 20;
+
+s4j_integrator *s4j_integrator_new(s4j_bridge *bridge, N_Vector y, int columns,
+                                   void (*free_memory)(void **memory)) {
+  s4j_integrator *solver = calloc(1, sizeof *solver + (1 + columns) * sizeof(s4j_block));
+  if (!solver) return NULL;
+  solver->bridge = bridge;
+  solver->free_memory = free_memory;
+  solver->y = y;
+  solver->columns = columns;
+  bridge->solver = solver;
+  // Before 7.6, a step that breaks a constraint is scaled by a quotient that means nothing when the
+  // predictor broke it too. The retry could then be enormous, or hardly shorter.
+  bridge->most_quotient = 0.3;
+  return solver;
+}
+
+// This frees the adjoint module too. Freeing that first is a double free before SUNDIALS 7.4.
+void s4j_integrator_free(s4j_integrator *solver) {
+  solver->free_memory(&solver->memory);
+  free(solver);
+}
+
+void *s4j_integrator_memory(s4j_integrator *solver) { return solver->memory; }
+
+double s4j_integrator_time(s4j_integrator *solver) { return solver->time; }
+
+void s4j_integrator_start_block(s4j_integrator *solver, int index, double relative,
+                                N_Vector absolute) {
+  solver->blocks[index] = (s4j_block){relative, absolute, N_VMin(absolute) == 0, 0};
+  solver->failures_blamed = 0;
+}
+
+// SUNDIALS weighs the state and then each sensitivity in turn with this one function. Counting the
+// calls gives each its own relative tolerance, and all of them a single pass.
+int s4j_weigh(N_Vector y, N_Vector weights, void *data) {
+  s4j_integrator *solver = data;
+  if (!solver->state_weights) solver->state_weights = weights;
+  if (weights == solver->state_weights || solver->next_weighed > solver->columns) {
+    solver->next_weighed = 0;
+  }
+  // A replay that took more steps than the first pass would write beyond SUNDIALS' storage.
+  if (solver->replaying && solver->steps_left-- == 0) return -1;
+  const s4j_block *of = &solver->blocks[solver->next_weighed++];
+  s4j_vector_weigh(of->relative, of->absolute, y, weights);
+  return of->may_vanish && !isfinite(N_VMaxNorm(weights)) ? -1 : 0;
+}
+
+void s4j_begin_replay(s4j_integrator *solver) {
+  s4j_forget_pivots(solver->bridge);
+  solver->replaying = true;
+  solver->steps_left = solver->interval;
+}
+
+static int solve_as_usual(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vector b,
+                          double tolerance) {
+  switch (SUNLinSolGetID(krylov)) {
+    case SUNLINEARSOLVER_SPFGMR:
+      return SUNLinSolSolve_SPFGMR(krylov, a, x, b, tolerance);
+    case SUNLINEARSOLVER_SPBCGS:
+      return SUNLinSolSolve_SPBCGS(krylov, a, x, b, tolerance);
+    case SUNLINEARSOLVER_SPTFQMR:
+      return SUNLinSolSolve_SPTFQMR(krylov, a, x, b, tolerance);
+    default:
+      return SUNLinSolSolve_SPGMR(krylov, a, x, b, tolerance);
+  }
+}
+
+static int solve_with_progress(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vector b,
+                               double tolerance) {
+  int flag = solve_as_usual(krylov, a, x, b, tolerance);
+  return flag == SUNLS_RES_REDUCED && SUNLinSolResNorm(krylov) > MOST_SHORTFALL * tolerance
+             ? SUNLS_CONV_FAIL
+             : flag;
+}
+
+void s4j_demand_progress(SUNLinearSolver krylov) { krylov->ops->solve = solve_with_progress; }

@@ -1,0 +1,48 @@
+// The inside of an integrator, for the trampolines of CVODES and IDAS.
+#ifndef S4J_INTEGRATOR_CONTENT_H
+#define S4J_INTEGRATOR_CONTENT_H
+
+#include <s4j/integrator.h>
+
+#include "vector_content.h"
+
+// An output time that gives only the direction; far, so that products with it do not underflow.
+#define S4J_FAR 1e300
+
+typedef struct {
+  double relative;
+  N_Vector absolute;
+  bool may_vanish;
+  long blame;
+} s4j_block;
+
+struct s4j_integrator {
+  s4j_bridge *bridge;
+  void *memory;
+  void (*free_memory)(void **memory);
+  N_Vector y;
+  N_Vector state_weights;
+  double time;
+  int columns;
+  int next_weighed;
+  bool passes_rate;
+  bool assigns_blame;
+  long failures_blamed;
+
+  int interval;  // The steps between checkpoints, or 0 for none.
+  N_Vector trivial;
+  bool replaying;
+  int steps_left;
+
+  s4j_block blocks[];
+};
+
+s4j_integrator *s4j_integrator_new(s4j_bridge *bridge, N_Vector y, int columns,
+                                   void (*free_memory)(void **memory));
+
+// The function for error weights, whose data is the integrator.
+int s4j_weigh(N_Vector y, N_Vector weights, void *data);
+
+void s4j_begin_replay(s4j_integrator *solver);
+
+#endif
