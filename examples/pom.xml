@@ -18,5 +18,10 @@
       <groupId>org.sundials4j</groupId>
       <artifactId>sundials4j-conformance-tests</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.hipparchus</groupId>
+      <artifactId>hipparchus-optim</artifactId>
+      <version>4.0.3</version>
+    </dependency>
   </dependencies>
 </project>
