@@ -16,7 +16,7 @@ import org.sundials4j.autodiff.trace.VectorFunction;
 /** A function as it was traced at one time, and checked against the function itself. */
 final class Compiled {
   /** A loop whose end depends on the inputs is followed this far at first, then twice as far. */
-  static final int FIRST_TURN_LIMIT = 64;
+  static final int FIRST_TURN_LIMIT = 16;
 
   private static final int POINTS_NEARBY = 2;
 
@@ -24,7 +24,8 @@ final class Compiled {
   final Assumptions assumptions;
   final Locations written;
   final int turnLimit;
-  final boolean complete;
+  final boolean settled;
+  private final boolean complete;
   final JacobianPlan jacobian;
 
   private Compiled(Trace trace, Dimensions dimensions, int unknownArrays, int turnLimit) {
@@ -32,6 +33,7 @@ final class Compiled {
     assumptions = trace.assumptions();
     written = trace.written();
     complete = trace.complete();
+    settled = trace.settled();
     jacobian =
         new JacobianPlan(
             dimensions,
@@ -75,7 +77,9 @@ final class Compiled {
     Program.Workspace workspace = program.new Workspace();
     if (!workspace.moveTo(point.time, point.inputs)) {
       if (complete) {
-        throw mismatch(entry, "it returns where its bytecode was read to throw");
+        throw mismatch(
+            entry,
+            "it computes a long beyond 2^53 from its inputs, or returns where it was read to throw");
       }
       return false;
     }

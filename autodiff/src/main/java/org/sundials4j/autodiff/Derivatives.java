@@ -56,7 +56,7 @@ final class Derivatives implements Serializable {
     return compiled
         .jacobian
         .pattern()
-        .filter(unused -> compiled.complete)
+        .filter(unused -> compiled.settled)
         .map(pattern -> Structures.choose(declared, pattern))
         .orElse(declared);
   }

@@ -223,6 +223,16 @@ class AutoDiffLanguageTest {
               f[(int) (y[2] * 1.4)] += y[(int) t] * MIXING[(int) t][1] * y[0];
             }),
         way(
+            "whole numbers that vary",
+            (t, y, p, f) -> {
+              f[0] =
+                  Math.round(3 * t) % 2 == 0
+                      ? y[0]
+                      : y[1] * (double) (((long) (5 * y[2]) << 3) / 3 - 7);
+              f[Math.floorMod((int) (-4 * t), 3)] +=
+                  y[2] * (byte) ((int) (100 * t) * 1_000_000_007 >>> 5);
+            }),
+        way(
             "tables",
             (t, y, p, f) -> {
               int k = 0;

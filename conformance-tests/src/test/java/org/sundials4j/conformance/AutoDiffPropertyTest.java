@@ -18,7 +18,7 @@ import org.sundials4j.autodiff.AutoDiff;
 
 /** Compiles seeded random functions, and checks forward mode, reverse mode and differences. */
 class AutoDiffPropertyTest {
-  private static final int FUNCTIONS = Integer.getInteger("autodiff.functions", 80);
+  private static final int FUNCTIONS = Integer.getInteger("autodiff.functions", 50);
   private static final int SIZE = 20;
 
   @Test

@@ -71,6 +71,7 @@ class AutoDiffSafetyTest {
         refused(
             "doubleToRawLongBits",
             (t, y, p, f) -> f[0] = (double) Double.doubleToRawLongBits(y[0])),
+        refused("2^53", (t, y, p, f) -> f[0] = (double) (((long) (1e18 * y[0]) + 1) % 2)),
         refused("float", (t, y, p, f) -> f[0] = (float) y[0]),
         refused("earlier call", (t, y, p, f) -> f[0] = memory[0] += y[0]),
         refused("earlier call", (t, y, p, f) -> f[0] = calls.incrementAndGet() > 99 ? y[0] : 0),
@@ -200,6 +201,30 @@ class AutoDiffSafetyTest {
             },
             new double[100]);
     assertThat(problem.structure()).isEqualTo(Structure.band(3, 1));
+  }
+
+  @Test
+  void patternHoldsHoweverLongALoopRuns() {
+    OdeFunction late =
+        (t, y, p, f) -> {
+          double a = 0;
+          double b = 0;
+          double c = 0;
+          for (int k = 0; k < t; k++) {
+            a = b;
+            b = c;
+            c = k > 1000 ? y[2] : 0;
+          }
+          f[0] = a;
+        };
+    assertThat(derive(late, new double[100]).structure().columns(0, 100)).containsExactly(0, 2);
+    OdeFunction writing =
+        (t, y, p, f) -> {
+          for (int k = 0; k < t; k++) {
+            f[0] += k > 1000 ? y[2] : 0;
+          }
+        };
+    assertThat(derive(writing, new double[100]).structure()).isEqualTo(Structure.dense());
   }
 
   @Test

@@ -74,6 +74,7 @@ final class RandomFunction {
           "if (%s) {\n%s} else {\n%s}"
               .formatted(expand("?", 2), block(1, depth - 1), block(2, depth - 1));
       case 2, 3 -> loop(depth);
+      case 6 -> expand("while (b < y[@]) { a = Math.sin(#); b += 0.07; }", 2);
       case 4 ->
           expand("if (y[@] > 0.6 && ?) ", 1)
               + (loops == 0 ? "return;" : pick(List.of("break;", "continue;", "return;")));

@@ -2,6 +2,7 @@ package org.sundials4j.autodiff.compile;
 
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.D2I;
+import static org.objectweb.asm.Opcodes.D2L;
 import static org.objectweb.asm.Opcodes.DADD;
 import static org.objectweb.asm.Opcodes.DALOAD;
 import static org.objectweb.asm.Opcodes.DASTORE;
@@ -168,8 +169,8 @@ final class LoopWriter {
     Class<?>[] types = method.getParameterTypes();
     for (int k = 0; k < types.length; k++) {
       push(node.operand(k));
-      if (types[k] == int.class) {
-        code.visitInsn(D2I);
+      if (types[k] != double.class) {
+        code.visitInsn(types[k] == int.class ? D2I : D2L);
       }
     }
     Integer instruction = INSTRUCTIONS.get(node.op());

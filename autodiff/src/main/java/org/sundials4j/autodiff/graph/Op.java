@@ -28,6 +28,8 @@ public record Op(Method method) {
   public static final Op TO_LONG = own("toLong");
   public static final Op LOW_BITS = own("lowBits");
   public static final Op INTEGER = own("integer");
+  public static final Op WHOLE = own("whole");
+  public static final Op INEXACT = own("inexact");
   public static final Op CLAMP_INDEX = own("clampIndex");
 
   /** The entry of {@link Graph#tables()} at the position that the method returns. */
@@ -65,7 +67,12 @@ public record Op(Method method) {
     Object[] arguments = new Object[types.length];
     for (int k = 0; k < types.length; k++) {
       double value = constants[k].value();
-      arguments[k] = types[k] == int.class ? (Object) (int) value : (Object) value;
+      arguments[k] =
+          switch (types[k].getName()) {
+            case "int" -> (Object) (int) value;
+            case "long" -> (Object) (long) value;
+            default -> (Object) value;
+          };
     }
     try {
       return ((Number) method.invoke(null, arguments)).doubleValue();

@@ -89,8 +89,25 @@ public final class Primitives {
     return start + index;
   }
 
+  public static int inexact(double whole) {
+    return Math.abs(whole) >= 0x1p53 ? 1 : 0;
+  }
+
   /** Does what an instruction does to one or two ints, except that division by zero gives zero. */
   public static int integer(int opcode, int a, int b) {
+    return switch (opcode) {
+      case Opcodes.ISHL -> a << b;
+      case Opcodes.ISHR -> a >> b;
+      case Opcodes.IUSHR -> a >>> b;
+      case Opcodes.I2B -> (byte) a;
+      case Opcodes.I2C -> (char) a;
+      case Opcodes.I2S -> (short) a;
+      default -> (int) whole(opcode, a, b);
+    };
+  }
+
+  /** Does to longs what the instruction does to ints. */
+  public static long whole(int opcode, long a, long b) {
     return switch (opcode) {
       case Opcodes.IADD -> a + b;
       case Opcodes.ISUB -> a - b;
@@ -104,9 +121,6 @@ public final class Primitives {
       case Opcodes.IAND -> a & b;
       case Opcodes.IOR -> a | b;
       case Opcodes.IXOR -> a ^ b;
-      case Opcodes.I2B -> (byte) a;
-      case Opcodes.I2C -> (char) a;
-      case Opcodes.I2S -> (short) a;
       default -> throw new IllegalArgumentException("opcode " + opcode);
     };
   }

@@ -7,7 +7,6 @@ import static org.objectweb.asm.Opcodes.GOTO;
 import static org.objectweb.asm.Opcodes.I2B;
 import static org.objectweb.asm.Opcodes.I2L;
 import static org.objectweb.asm.Opcodes.IADD;
-import static org.objectweb.asm.Opcodes.IAND;
 import static org.objectweb.asm.Opcodes.IDIV;
 import static org.objectweb.asm.Opcodes.IFEQ;
 import static org.objectweb.asm.Opcodes.IFGE;
@@ -19,10 +18,8 @@ import static org.objectweb.asm.Opcodes.IF_ACMPEQ;
 import static org.objectweb.asm.Opcodes.IF_ICMPEQ;
 import static org.objectweb.asm.Opcodes.IMUL;
 import static org.objectweb.asm.Opcodes.INEG;
-import static org.objectweb.asm.Opcodes.IOR;
 import static org.objectweb.asm.Opcodes.IREM;
 import static org.objectweb.asm.Opcodes.ISHL;
-import static org.objectweb.asm.Opcodes.ISHR;
 import static org.objectweb.asm.Opcodes.ISUB;
 import static org.objectweb.asm.Opcodes.IUSHR;
 import static org.objectweb.asm.Opcodes.LCMP;
@@ -91,11 +88,13 @@ final class Arithmetic {
     if (a instanceof Number x && b instanceof Number y) {
       // A float operation done in doubles and then rounded gives the same float.
       return type == long.class
-          ? (Object) onLongs(operation, x.longValue(), y.longValue())
+          ? (Object) Primitives.whole(operation, x.longValue(), y.longValue())
           : Values.widen(onDoubles(operation, x.doubleValue(), y.doubleValue()), type);
     }
     if (type != double.class) {
-      return unsupported("it does " + type + " arithmetic on a value that varies", a, b);
+      return type == long.class
+          ? whole(operation, a, b)
+          : unsupported("it does float arithmetic on a value that varies", a, b);
     }
     Op op = ON_DOUBLES.get((operation - IADD) / 4);
     return operation == INEG
@@ -110,21 +109,13 @@ final class Arithmetic {
     return graph.apply(Op.INTEGER, graph.constant(opcode), tracer.node(a), tracer.node(b));
   }
 
-  private static long onLongs(int operation, long a, long b) {
-    return switch (operation) {
-      case IADD -> a + b;
-      case ISUB -> a - b;
-      case IMUL -> a * b;
-      case IDIV -> a / b;
-      case IREM -> a % b;
-      case INEG -> -a;
-      case ISHL -> a << b;
-      case ISHR -> a >> b;
-      case IUSHR -> a >>> b;
-      case IAND -> a & b;
-      case IOR -> a | b;
-      default -> a ^ b;
-    };
+  /** A double holds a long exactly only so far; beyond that the graph does not hold. */
+  private Node whole(int operation, Object a, Object b) {
+    Node result = graph.apply(Op.WHOLE, graph.constant(operation), tracer.node(a), tracer.node(b));
+    for (Node number : List.of(tracer.node(a), tracer.node(b), result)) {
+      tracer.throwsWhere(graph.apply(Op.INEXACT, number));
+    }
+    return result;
   }
 
   private static double onDoubles(int operation, double a, double b) {

@@ -25,6 +25,9 @@ final class Heap {
   /** The writes of the route that is being followed. */
   Layer layer;
 
+  /** How many writes there have been, on any route. */
+  long writes;
+
   private final Graph graph;
   private final CallStack stack;
   private final Locations unstable;
@@ -94,6 +97,7 @@ final class Heap {
   }
 
   void write(Instance instance, int slot, Object value) {
+    writes++;
     layer.write(instance, slot, value);
   }
 

@@ -36,11 +36,8 @@ final class Interpreter {
   private final Code code;
   private final Instructions instructions;
   private final Deque<Route> ready = new ArrayDeque<>();
-  private final TreeMap<Long, Route> waiting = new TreeMap<>();
-  private final Map<Integer, Turns> loops = new HashMap<>();
-
-  /** How many turns of a loop some route has left it in, and who was still in it after the last. */
-  private record Turns(int count, Node remaining) {}
+  private final TreeMap<Long, Deque<Route>> waiting = new TreeMap<>();
+  private final Map<Integer, LoopWatch> loops = new HashMap<>();
 
   Interpreter(Tracer tracer, Code code) {
     this.tracer = tracer;
@@ -57,13 +54,13 @@ final class Interpreter {
     ready.push(new Route(slots, code.method.maxLocals, 0, heap.layer));
     CallStack.Frame frame = tracer.stack.enter(code);
     while (!ready.isEmpty() || (!waiting.isEmpty() && waiting.firstKey() != RETURNED)) {
-      follow(ready.isEmpty() ? waiting.pollFirstEntry().getValue() : ready.pop(), frame);
+      follow(ready.isEmpty() ? joinFirst() : ready.pop(), frame);
     }
     tracer.stack.leave();
-    Route result = waiting.get(RETURNED);
-    if (result == null) {
+    if (waiting.isEmpty()) {
       throw new Route.Ended();
     }
+    Route result = joinFirst();
     heap.layer = result.layer;
     return result.slots[0];
   }
@@ -77,7 +74,10 @@ final class Interpreter {
         frame.at = route.at;
         tracer.countInstruction();
         if (code.loopEnd(route.at) > 0) {
-          beginTurn(route);
+          if (!route.turned || !loops.containsKey(route.at)) {
+            loops.put(route.at, new LoopWatch(tracer, code, route));
+          }
+          loops.get(route.at).beginTurn(route);
         }
         if (!step(route)) {
           return;
@@ -103,20 +103,6 @@ final class Interpreter {
   private long progress(Route route) {
     int end = Math.max(code.loopEnd(route.at), route.at);
     return route.turned ? ((end + 1L) << 32) - 1 - route.at : (long) route.at << 32;
-  }
-
-  private void beginTurn(Route route) {
-    graph.cut();
-    Node remaining = route.layer.condition();
-    Turns before = loops.get(route.at);
-    int count = 0;
-    if (route.turned && before != null) {
-      count = before.count() + (remaining.equals(before.remaining()) ? 0 : 1);
-    }
-    if (count > tracer.turnLimit) {
-      throw tracer.giveUp();
-    }
-    loops.put(route.at, new Turns(count, remaining));
   }
 
   /** Runs one instruction, and tells whether the route can go straight on. */
@@ -180,8 +166,21 @@ final class Interpreter {
     route.at = code.position(target);
   }
 
+  /** Joins only equal weights, so that n exits from a loop cost n log n choices and not n². */
   private void park(Route route, long progress) {
-    waiting.merge(progress, route, this::join);
+    Deque<Route> others = waiting.computeIfAbsent(progress, unused -> new ArrayDeque<>());
+    Route joined = route;
+    joined.weight = 1;
+    while (!others.isEmpty() && others.getFirst().weight <= joined.weight) {
+      joined = join(others.pop(), joined);
+    }
+    others.push(joined);
+  }
+
+  private Route joinFirst() {
+    return waiting.pollFirstEntry().getValue().stream()
+        .reduce((later, earlier) -> join(earlier, later))
+        .orElseThrow();
   }
 
   private Route join(Route a, Route b) {
@@ -203,6 +202,7 @@ final class Interpreter {
     a.layer.remove(graph);
     b.layer.remove(graph);
     a.layer = joined;
+    a.weight += b.weight;
     return a;
   }
 }

@@ -35,6 +35,9 @@ final class Route {
   /** Whether the last jump went back to the start of a loop. */
   boolean turned;
 
+  /** How many routes have been joined into this one since it last moved. */
+  int weight;
+
   Route(Object[] slots, int top, int at, Layer layer) {
     this.slots = slots;
     this.top = top;

@@ -10,6 +10,7 @@ import org.sundials4j.autodiff.graph.Node;
  * @param entry the first of the user's methods that was called
  * @param fault nonzero where the function throws, or loops for longer than was followed
  * @param complete whether every loop was followed to its end
+ * @param settled whether the outputs depend on no further inputs however long the loops run
  * @param assumptions what the graph took from outside the function's arguments
  * @param written what the function overwrites outside its arguments
  */
@@ -19,5 +20,6 @@ public record Trace(
     List<Node> outputs,
     Node fault,
     boolean complete,
+    boolean settled,
     Assumptions assumptions,
     Locations written) {}

@@ -26,6 +26,7 @@ public final class Tracer {
 
   private Node fault = graph.truth(false);
   private boolean complete = true;
+  private boolean settled = true;
   private long instructions;
   private String lastFailure = "";
 
@@ -67,6 +68,7 @@ public final class Tracer {
             outputs,
             tracer.fault,
             tracer.complete,
+            tracer.settled,
             tracer.heap.assumptions,
             written);
       } else if (warm) {
@@ -145,8 +147,13 @@ public final class Tracer {
     return new Route.Ended();
   }
 
-  /** Ends the current route, which has been round a loop often enough for now. */
-  Route.Ended giveUp() {
+  /**
+   * Ends the current route, which has been round a loop often enough for now.
+   *
+   * @param settled whether further turns can make no result depend on a further input
+   */
+  Route.Ended giveUp(boolean settled) {
+    this.settled &= settled;
     Node where = heap.layer.conditionBelow(null, graph);
     requireKnown(where);
     fault = graph.apply(Op.OR, fault, where);

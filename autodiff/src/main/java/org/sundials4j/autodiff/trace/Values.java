@@ -52,7 +52,7 @@ final class Values {
         : new Choice(condition, a, b);
   }
 
-  private static boolean isNumber(Object value) {
+  static boolean isNumber(Object value) {
     return value instanceof Double || value instanceof Node || countIntegers(value) <= FEW;
   }
 
