@@ -2,7 +2,9 @@ package org.sundials4j.autodiff;
 
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.NonlinearProblem;
+import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.RootFunctional;
 
 /**
  * Gives a problem the exact derivatives of the plain Java functions that it was built from.
@@ -29,6 +31,17 @@ public final class AutoDiff {
   /** Returns the problem with the derivatives of its function. */
   public static NonlinearProblem derive(NonlinearProblem problem) {
     return NonlinearDerivation.derive(present("problem", problem));
+  }
+
+  /** Returns the objective with the derivatives of its terms, for problems of this one's sizes. */
+  public static Objective derive(Objective objective, OdeProblem problem) {
+    return OdeDerivation.derive(present("objective", objective), present("problem", problem));
+  }
+
+  /** Returns the functional with its derivatives, for problems of this one's sizes. */
+  public static RootFunctional derive(RootFunctional functional, NonlinearProblem problem) {
+    return NonlinearDerivation.derive(
+        present("functional", functional), present("problem", problem));
   }
 
   private static <T> T present(String name, @Nullable T value) {

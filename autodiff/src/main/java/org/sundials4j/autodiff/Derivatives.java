@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.Structure;
 import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.trace.Locations;
+import org.sundials4j.autodiff.trace.Tracer;
 import org.sundials4j.autodiff.trace.VectorFunction;
 
 /**
@@ -33,8 +34,9 @@ final class Derivatives implements Serializable {
     return derivatives;
   }
 
-  static Derivatives of(VectorFunction function, Sample point, int outputs) {
-    return of(new Definition(function, point.dimensions(outputs), 0), point, new Locations());
+  /** Differentiates a function, which must not read what another leaves in {@code foreign}. */
+  static Derivatives of(VectorFunction function, Sample point, int outputs, Locations foreign) {
+    return of(new Definition(function, point.dimensions(outputs), 0), point, foreign);
   }
 
   /** Differentiates as many equations as unknowns. All inputs but the last are unknowns. */
@@ -44,10 +46,20 @@ final class Derivatives implements Serializable {
         new Definition(function, dimensions, point.inputs.length - 1), point, new Locations());
   }
 
-  /** Differentiates another function, which must not read what this one leaves behind. */
-  synchronized Derivatives beside(VectorFunction other, Sample point, int outputs) {
-    return of(
-        new Definition(other, point.dimensions(outputs), 0), point, requireNonNull(latest).written);
+  /** Returns what the function overwrites outside its arguments. */
+  synchronized Locations written() {
+    return requireNonNull(latest).written;
+  }
+
+  /** Returns the same of a system that need not be differentiable, as far as can be told. */
+  static Locations writtenBy(VectorFunction system, Sample point) {
+    Dimensions dimensions = point.dimensions(point.inputs[0].length);
+    try {
+      return Tracer.trace(system, dimensions, Compiled.FIRST_TURN_LIMIT, new Locations(), () -> {})
+          .written();
+    } catch (IllegalArgumentException untraceable) {
+      return new Locations();
+    }
   }
 
   /** Returns the structure that a problem should have in place of the one it declares. */

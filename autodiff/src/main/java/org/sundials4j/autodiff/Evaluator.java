@@ -52,6 +52,12 @@ final class Evaluator {
     return this;
   }
 
+  /** Finds the gradient of the only output. */
+  Evaluator reverse() {
+    workspace.reverse(0);
+    return this;
+  }
+
   Evaluator gradient(int array, double[] result) {
     workspace.copyGradient(array, result);
     return this;

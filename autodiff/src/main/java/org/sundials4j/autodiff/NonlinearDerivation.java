@@ -2,18 +2,17 @@ package org.sundials4j.autodiff;
 
 import org.sundials4j.NonlinearFunction;
 import org.sundials4j.NonlinearProblem;
+import org.sundials4j.Objective;
+import org.sundials4j.RootFunctional;
 import org.sundials4j.Structure;
+import org.sundials4j.autodiff.trace.VectorFunction;
 
 /** Supplies every derivative callback of a {@link NonlinearProblem}. */
 final class NonlinearDerivation {
   private NonlinearDerivation() {}
 
   static NonlinearProblem derive(NonlinearProblem problem) {
-    NonlinearFunction function = problem.function();
-    Derivatives f =
-        Derivatives.ofSystem(
-            (t, inputs, output) -> function.evaluate(inputs[0], inputs[1], output),
-            new Sample(0, problem.initialGuess(), problem.parameters()));
+    Derivatives f = Derivatives.ofSystem(general(problem.function()), start(problem));
     Structure structure = f.structure(problem.structure());
     NonlinearProblem.Builder builder =
         problem.toBuilder()
@@ -27,5 +26,24 @@ final class NonlinearDerivation {
       builder.jacobian((u, p, matrix) -> f.at(0, u, p).jacobian(0, matrix));
     }
     return builder.build();
+  }
+
+  static RootFunctional derive(RootFunctional functional, NonlinearProblem problem) {
+    Sample start = start(problem);
+    RootFunctional.Value value = functional.value();
+    Objective.Derivative derivative =
+        new ObjectiveDerivation(start, Derivatives.writtenBy(general(problem.function()), start))
+            .gradient((t, u, p) -> value.evaluate(u, p));
+    return RootFunctional.of(
+        value,
+        (u, p, byState, byParameters) -> derivative.evaluate(0, u, p, byState, byParameters));
+  }
+
+  private static Sample start(NonlinearProblem problem) {
+    return new Sample(0, problem.initialGuess(), problem.parameters());
+  }
+
+  private static VectorFunction general(NonlinearFunction function) {
+    return (t, inputs, output) -> function.evaluate(inputs[0], inputs[1], output);
   }
 }

@@ -3,6 +3,7 @@ package org.sundials4j.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;
@@ -12,14 +13,22 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
+import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.RootFunctional;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Structure;
+import org.sundials4j.Sundials;
 import org.sundials4j.Trajectory;
 import org.sundials4j.autodiff.AutoDiff;
+import org.sundials4j.catalogue.Bratu;
 import org.sundials4j.catalogue.Case;
+import org.sundials4j.catalogue.CellRates;
+import org.sundials4j.catalogue.GradientCase;
 import org.sundials4j.catalogue.LargeModels;
 import org.sundials4j.catalogue.MinpackSystems;
 import org.sundials4j.catalogue.RobertsonKinetics;
@@ -87,6 +96,81 @@ class AutoDiffCatalogueTest {
   @MethodSource("org.sundials4j.catalogue.MinpackSystems#all")
   void systemMatchesDifferences(MinpackSystems.Entry entry) {
     assertConsistent(AutoDiff.derive(entry.from(1)));
+  }
+
+  @OnEachBackend
+  void bratuFindsItsOwnStructureAndGradient(Backend backend) {
+    NonlinearProblem given = Bratu.problem(15);
+    NonlinearProblem derived =
+        AutoDiff.derive(given.toBuilder().structure(Structure.dense()).build());
+    assertThat(derived.structure()).isEqualTo(given.structure());
+    assertConsistent(derived);
+    RootFunctional centre = RootFunctional.of((u, p) -> p[0] * u[112] * u[112]);
+    NonlinearOptions options = NonlinearOptions.defaults();
+    DerivativeChecks.assertClose(
+        backend.gradient(derived, options, AutoDiff.derive(centre, derived)).byParameters(),
+        backend.gradient(given, options, centre).byParameters(),
+        1e-5);
+  }
+
+  @ParameterizedTest
+  @MethodSource("org.sundials4j.catalogue.GradientCase#all")
+  void gradientMatchesTheOneByDifferences(GradientCase each) {
+    Backend backend = Sundials.backend("java");
+    OdeProblem problem = AutoDiff.derive(each.problem());
+    Gradient exact =
+        backend.gradient(problem, each.options(), AutoDiff.derive(each.objective(), problem));
+    Gradient differenced = each.solve(backend);
+    DerivativeChecks.assertClose(exact.byParameters(), differenced.byParameters(), 1e-3);
+    DerivativeChecks.assertClose(exact.byInitialState(), differenced.byInitialState(), 1e-3);
+  }
+
+  @Test
+  void transposedProductsMatchTheSuppliedOnes() {
+    OdeProblem given = CellRates.withAdjoint(500);
+    SplittableRandom random = new SplittableRandom(3);
+    double[] y = DerivativeChecks.near(given.initialState(), random);
+    double[] p = DerivativeChecks.near(given.parameters(), random);
+    double[] lambda = DerivativeChecks.direction(y, random);
+    OdeProblem derived = AutoDiff.derive(given);
+    assertSame(
+        given,
+        derived,
+        y.length,
+        OdeProblem::adjointFunction,
+        (f, out) -> f.evaluate(0, y, p, lambda, out, new double[p.length]));
+    assertSame(
+        given,
+        derived,
+        p.length,
+        OdeProblem::adjointFunction,
+        (f, out) -> f.evaluate(0, y, p, lambda, new double[y.length], out));
+  }
+
+  @OnEachBackend
+  void everyKindOfObjective(Backend backend) {
+    OdeProblem decay =
+        AutoDiff.derive(
+            OdeProblem.builder((t, y, p, ydot) -> ydot[0] = -p[0] * y[0])
+                .initialState(1)
+                .parameters(1)
+                .build());
+    double[] times = {2, 0.5};
+    double[][] weights = {{3}, {1, 4}};
+    Objective objective =
+        Objective.integral(1, (t, y, p) -> p[0] * y[0])
+            .plus(Objective.terminal(3, (t, y, p) -> t * y[0] * y[0]))
+            .plus(Objective.sum(times, (k, y, p) -> Arrays.stream(weights[k]).sum() * y[0]));
+    Gradient gradient =
+        backend.gradient(
+            decay,
+            IntegratorOptions.builder().tolerances(1e-10, 1e-12).build(),
+            AutoDiff.derive(objective, decay));
+    // Closed form: G = 1 − e^(−p) + 3 e^(−6p) + 3 e^(−2p) + 5 e^(−p/2).
+    assertThat(gradient.byParameters()[0])
+        .isCloseTo(
+            Math.exp(-1) - 18 * Math.exp(-6) - 6 * Math.exp(-2) - 2.5 * Math.exp(-0.5),
+            within(1e-7));
   }
 
   private static void assertConsistent(NonlinearProblem problem) {

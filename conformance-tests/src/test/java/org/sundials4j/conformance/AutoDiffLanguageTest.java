@@ -230,7 +230,7 @@ class AutoDiffLanguageTest {
                       ? y[0]
                       : y[1] * (double) (((long) (5 * y[2]) << 3) / 3 - 7);
               f[Math.floorMod((int) (-4 * t), 3)] +=
-                  y[2] * (byte) ((int) (100 * t) * 1_000_000_007 >>> 5);
+                  y[2] * (byte) ((((int) (100 * t)) * 1_000_000_007) >>> 5);
             }),
         way(
             "tables",

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Objective;
 import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.RecoverableException;
@@ -103,6 +104,31 @@ class AutoDiffSafetyTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> AutoDiff.derive(problem))
         .withMessageContaining("earlier call");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> AutoDiff.derive(Objective.terminal(1, (t, y, p) -> flux[0]), problem))
+        .withMessageContaining("earlier call");
+  }
+
+  @Test
+  void functionThatDiffersFromWhatWasReadIsRefused() {
+    Double[] shared = {0.0};
+    List<Double> view = Arrays.asList(shared);
+    OdeFunction hidden =
+        (t, y, p, f) -> {
+          shared[0] = y[0];
+          f[0] = view.get(0);
+        };
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> derive(hidden, 1))
+        .withMessageContaining("but its bytecode gives")
+        .withMessageContaining("AutoDiffSafetyTest.java:");
+  }
+
+  @Test
+  void roundingInASumThatCancelsIsNoDifference() {
+    OdeProblem problem =
+        derive((t, y, p, f) -> f[0] = IntStream.range(0, 10).mapToDouble(i -> y[0]).sum() - 1, 0.1);
+    assertThat(slope(problem, 1)).isEqualTo(10);
   }
 
   private static final class Dial {
@@ -187,7 +213,11 @@ class AutoDiffSafetyTest {
     problem.sensitivityFunction().orElseThrow().evaluate(0, zero, zero, one, one, change);
     assertThat(change[0]).isCloseTo(slope, within(0.0));
     assertThat(slope(problem, 0)).isCloseTo(slope, within(0.0));
-    // ADJOINT
+    double[] byState = {0};
+    double[] byParameters = {0};
+    problem.adjointFunction().orElseThrow().evaluate(0, zero, zero, one, byState, byParameters);
+    assertThat(byState[0]).isCloseTo(slope, within(0.0));
+    assertThat(byParameters[0]).isCloseTo(0, within(0.0));
   }
 
   @Test

@@ -133,7 +133,16 @@ final class DerivativeChecks {
     assertClose(times(jacobian, v), expected, 1e-11);
 
     assertInside(problem.structure(), jacobian);
-    // ADJOINT
+
+    double[] lambda = random.doubles(size, -1, 1).toArray();
+    double[] byState = new double[size];
+    double[] byParameters = new double[p.length];
+    problem.adjointFunction().orElseThrow().evaluate(t, y, p, lambda, byState, byParameters);
+    assertClose(byState, transposedTimes(jacobian, lambda), 1e-11);
+    double[] dp = direction(p, random);
+    double[] change = vector(size, out -> forward.evaluate(t, y, p, new double[size], dp, out));
+    assertThat(dot(byParameters, dp))
+        .isCloseTo(dot(lambda, change), within(1e-11 * size * largest(change)));
   }
 
   static void assertInside(Structure structure, double[][] matrix) {

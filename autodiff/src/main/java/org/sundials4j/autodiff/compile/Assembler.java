@@ -19,9 +19,11 @@ import org.sundials4j.autodiff.graph.Op;
 
 /**
  * Lays a graph out in one array and generates its kernels. The array holds the tables, the inputs,
- * the outputs, the values that pass between pieces, and the constants that vary along a loop.
+ * the outputs, the values that pass between pieces, and the constants.
  */
 public final class Assembler {
+  private static final int LARGEST_LITERAL = 255;
+
   private final Graph graph;
   private final int inputStart;
   private final Map<Node, Integer> addresses = new HashMap<>();
@@ -154,13 +156,17 @@ public final class Assembler {
         shape.ports().contains(Shape.Port.SHARED));
   }
 
+  /** Only small whole numbers go into the code, so that it can be used again with other data. */
   private Place placeConstants(double[] values) {
-    if (DoubleStream.of(values).allMatch(value -> Double.compare(value, values[0]) == 0)) {
-      return new Place.Literal(values[0]);
+    double first = values[0];
+    boolean uniform = DoubleStream.of(values).allMatch(value -> Double.compare(value, first) == 0);
+    if (uniform && first == Math.rint(first) && Math.abs(first) <= LARGEST_LITERAL) {
+      return new Place.Literal(first);
     }
-    DoubleStream.of(values).forEach(constants);
-    length += values.length;
-    return new Place.Strided(length - values.length, 1);
+    int count = uniform ? 1 : values.length;
+    Arrays.stream(values, 0, count).forEach(constants);
+    length += count;
+    return new Place.Strided(length - count, uniform ? 0 : 1);
   }
 
   private int address(Node node) {

@@ -8,7 +8,9 @@ import static org.objectweb.asm.Opcodes.RETURN;
 import static org.objectweb.asm.Opcodes.V17;
 
 import java.lang.invoke.MethodHandles;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Type;
@@ -18,9 +20,26 @@ final class KernelClass {
   /** HotSpot does not compile a method with more bytes of code than this. */
   private static final int JIT_LIMIT = 8000;
 
+  private static final int REMEMBERED = 256;
+
+  private record Design(Shape shape, List<Place> places, boolean singular) {}
+
+  /** The kernels last asked for, oldest first. A function traced again finds its code compiled. */
+  private static final Map<Design, Kernel> RECENT = new LinkedHashMap<>(REMEMBERED, 0.75f, true);
+
   private KernelClass() {}
 
-  static Kernel of(Shape shape, List<Place> places, boolean singular) {
+  static synchronized Kernel of(Shape shape, List<Place> places, boolean singular) {
+    Kernel kernel =
+        RECENT.computeIfAbsent(
+            new Design(shape, places, singular), unused -> generate(shape, places, singular));
+    if (RECENT.size() > REMEMBERED) {
+      RECENT.remove(RECENT.keySet().iterator().next());
+    }
+    return kernel;
+  }
+
+  private static Kernel generate(Shape shape, List<Place> places, boolean singular) {
     String kernel = Type.getInternalName(Kernel.class);
     String object = Type.getInternalName(Object.class);
     ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);

@@ -3,7 +3,6 @@ package org.sundials4j.autodiff.trace;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The methods that are being traced, for saying where something went wrong. */
@@ -74,6 +73,6 @@ final class CallStack {
 
   private static boolean isUsers(Class<?> type) {
     return !Classes.isPlatform(type)
-        && !Objects.equals(type.getProtectionDomain(), CallStack.class.getProtectionDomain());
+        && !type.getPackageName().matches("org\\.sundials4j(\\.autodiff.*)?");
   }
 }

@@ -1,10 +1,15 @@
 package org.sundials4j.autodiff.trace;
 
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.io.OutputStream;
 import java.io.Serializable;
+import java.io.UncheckedIOException;
 import java.lang.invoke.SerializedLambda;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -32,11 +37,9 @@ final class Lambdas {
   }
 
   static Closure open(Object lambda, Tracer tracer) {
-    Callee body =
-        lambda instanceof Serializable
-            ? declared(lambda, tracer.stack)
-            : deduced(lambda, tracer.stack);
-    return close(body, lambda, tracer.heap);
+    return lambda instanceof Serializable
+        ? declared(lambda, tracer.heap)
+        : close(deduced(lambda, tracer.stack), lambda, tracer.heap);
   }
 
   private static Closure close(Callee body, Object lambda, Heap heap) {
@@ -45,22 +48,45 @@ final class Lambdas {
         body, IntStream.range(0, fields.slots.length).mapToObj(k -> heap.read(fields, k)).toList());
   }
 
-  private static Callee declared(Object lambda, CallStack stack) {
-    try {
-      Method writeReplace = lambda.getClass().getDeclaredMethod("writeReplace");
-      writeReplace.trySetAccessible();
-      SerializedLambda form = (SerializedLambda) writeReplace.invoke(lambda);
-      Handle body =
-          new Handle(
-              form.getImplMethodKind(),
-              form.getImplClass(),
-              form.getImplMethodName(),
-              form.getImplMethodSignature(),
-              false);
-      return Callee.of(body, lambda.getClass());
-    } catch (ReflectiveOperationException e) {
-      throw stack.closed(lambda.getClass());
+  private static Closure declared(Object lambda, Heap heap) {
+    SerializedLambda form = serialForm(lambda);
+    Handle handle =
+        new Handle(
+            form.getImplMethodKind(),
+            form.getImplClass(),
+            form.getImplMethodName(),
+            form.getImplMethodSignature(),
+            false);
+    Callee body = Callee.of(handle, lambda.getClass());
+    return new Closure(
+        body,
+        IntStream.range(0, form.getCapturedArgCount())
+            .mapToObj(k -> heap.adopt(form.getCapturedArg(k), body.callType().parameterType(k)))
+            .toList());
+  }
+
+  /**
+   * A stream is shown the serial form even of a lambda whose module is closed. Nothing is written.
+   */
+  private static SerializedLambda serialForm(Object lambda) {
+    List<Object> shown = new ArrayList<>();
+    try (ObjectOutputStream out =
+        new ObjectOutputStream(OutputStream.nullOutputStream()) {
+          {
+            enableReplaceObject(true);
+          }
+
+          @Override
+          protected Object replaceObject(Object form) {
+            shown.add(form);
+            return "";
+          }
+        }) {
+      out.writeObject(lambda);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
+    return (SerializedLambda) shown.get(0);
   }
 
   /**
