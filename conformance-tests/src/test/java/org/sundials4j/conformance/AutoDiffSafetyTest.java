@@ -277,6 +277,15 @@ class AutoDiffSafetyTest {
   }
 
   @Test
+  void searchFindsTheSameOneOfEqualEntries() {
+    double[] knots = {0, 1, 1, 1, 2, 2, 3};
+    OdeProblem problem = derive((t, y, p, f) -> f[0] = Arrays.binarySearch(knots, y[0]) * y[0], 0);
+    for (double y = -1; y < 4; y += 0.5) {
+      assertThat(slope(problem, y)).isCloseTo(Arrays.binarySearch(knots, y), within(0.0));
+    }
+  }
+
+  @Test
   void fullRowIsTakenInReverse() {
     OdeProblem problem =
         derive(

@@ -24,13 +24,20 @@ final class StandIns {
     return Math.min(Math.max(value, least), most);
   }
 
-  /** A scan has a fixed length, where the number of bisections depends on the key. */
+  /** Bisects, so as to find the same one of several equal entries as the JDK does. */
   static int binarySearch(double[] sorted, double key) {
-    int result = -1;
-    for (int i = 0; i < sorted.length; i++) {
-      result = sorted[i] < key ? -i - 2 : sorted[i] == key ? i : result;
+    int from = 0;
+    int to = sorted.length;
+    while (from < to) {
+      int probe = (from + to - 1) / 2;
+      int order = Double.compare(key, sorted[probe]);
+      if (order == 0) {
+        return probe;
+      }
+      from = order > 0 ? probe + 1 : from;
+      to = order > 0 ? to : probe;
     }
-    return result;
+    return ~from;
   }
 
   static Doubles stream(double[] values) {
