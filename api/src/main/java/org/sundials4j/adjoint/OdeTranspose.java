@@ -8,6 +8,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.OdeAdjointFunction;
 import org.sundials4j.OdeSensitivityFunction;
+import org.sundials4j.Structure;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.JacobianSource;
 import org.sundials4j.model.Linearization;
@@ -138,7 +139,10 @@ final class OdeTranspose {
       } else {
         matrix.fill(partials::byGroup, partials::speed);
       }
-      if (audit.fails(matrix, partials)) {
+      // A full matrix from the sensitivity function leaves nothing out.
+      boolean inDoubt =
+          supplied != null || tangent == null || model.structure().kind() != Structure.Kind.DENSE;
+      if (inDoubt && audit.fails(matrix, partials)) {
         if (supplied == null) {
           throw JacobianAudit.wrongStructure(time);
         }

@@ -24,6 +24,12 @@ final class Course implements AutoCloseable {
   /** Nor is one so short that its reciprocal may overflow. */
   private static final double NEGLIGIBLE_DISTANCE = 1e-280;
 
+  /** A first step of fewer spacings of doubles than this needs a clock that counts from there. */
+  private static final double CRAMPED_ULPS = 1e4;
+
+  /** The stepper's time may become this many times coarser than the user's. */
+  private static final double MOST_COARSENING = 1000;
+
   private final Model model;
   private final Stepper stepper;
   private final Clock clock;
@@ -94,6 +100,11 @@ final class Course implements AutoCloseable {
     return running;
   }
 
+  /** Returns whether the run has come so near zero that a restart would give it a finer clock. */
+  boolean hasCoarseClock() {
+    return running && Math.abs(stepperEnd) > MOST_COARSENING * Math.abs(end);
+  }
+
   double start() {
     return start;
   }
@@ -141,10 +152,14 @@ final class Course implements AutoCloseable {
   }
 
   private void startStepper(double direction, double horizon) {
-    clock.reset(end, direction);
+    // Towards zero the user's own time grows ever finer, so it is kept if the first step fits.
+    clock.countFrom(end * direction > 0 ? end : 0);
+    double size = model.firstStep(clock.toStepper(end), values, rates, horizon - end);
+    if (size < CRAMPED_ULPS * Math.ulp(end)) {
+      clock.countFrom(end);
+    }
     stepperEnd = clock.toStepper(end);
     StepLimits limits = model.limits();
-    double size = model.firstStep(stepperEnd, values, rates, horizon - end);
     size = Math.max(size, Math.max(4 * Math.ulp(stepperEnd), Double.MIN_NORMAL));
     firstStep = direction * Math.min(Math.max(size, limits.minStep()), limits.maxStep());
     if (everStarted) {

@@ -155,7 +155,7 @@ final class March {
   }
 
   private void takeStep(double target, double horizon) {
-    if (time == nextJump) {
+    if (time == nextJump || course.hasCoarseClock()) {
       course.halt(time);
     }
     double limit = Double.isNaN(stopTime) ? direction * Math.max(FAR, Math.abs(target)) : stopTime;

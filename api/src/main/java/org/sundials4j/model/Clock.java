@@ -14,9 +14,9 @@ public final class Clock {
   private double earliest = Double.NEGATIVE_INFINITY;
   private double latest = Double.POSITIVE_INFINITY;
 
-  /** Counts from {@code time}, unless the run heads for zero, where the user's time is finer. */
-  public void reset(double time, double direction) {
-    origin = time * direction > 0 ? time : 0;
+  /** Makes the stepper's time zero at this time of the user's. */
+  public void countFrom(double time) {
+    origin = time;
   }
 
   /** Keeps the time that callbacks see between two bounds, given in either order. */
