@@ -1,5 +1,6 @@
 package org.sundials4j.benchmarks;
 
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
@@ -22,9 +23,10 @@ public class SolveBenchmark {
 
   @Setup
   public void choose() {
-    Workload chosen = Workload.named(workload);
+    Function<Backend, ?> chosen =
+        ScaleTable.has(workload) ? ScaleTable.job(workload) : Workload.named(workload)::run;
     Backend solver = Sundials.backend(backend);
-    solve = () -> chosen.run(solver);
+    solve = () -> chosen.apply(solver);
   }
 
   @Benchmark

@@ -11,8 +11,12 @@ public final class SpeedTable {
 
   private SpeedTable() {}
 
-  /** Takes the names of the workloads to run; by default all. */
+  /** Takes the names of the workloads to run, by default all; or "scale" for that table. */
   public static void main(String[] args) throws IOException, InterruptedException {
+    if (List.of(args).equals(List.of("scale"))) {
+      ScaleTable.print();
+      return;
+    }
     List<String> names = args.length > 0 ? List.of(args) : List.copyOf(Workload.all().keySet());
     System.out.println(
         "JDK "

@@ -16,6 +16,11 @@ final class Timer {
 
   /** Returns the median milliseconds of a solve, with or without the Vector API. */
   static double median(String workload, String backend, boolean simd) {
+    return median(workload, backend, simd, 4);
+  }
+
+  /** The same after so many rounds of warming up, each at least a second and one solve long. */
+  static double median(String workload, String backend, boolean simd, int warmUps) {
     List<String> jvm = new ArrayList<>(List.of("--enable-native-access=ALL-UNNAMED", "-Xms1g"));
     if (simd) {
       jvm.add("--add-modules=jdk.incubator.vector");
@@ -30,7 +35,7 @@ final class Timer {
                   .timeUnit(TimeUnit.MILLISECONDS)
                   .forks(1)
                   .jvmArgs(jvm.toArray(String[]::new))
-                  .warmupIterations(4)
+                  .warmupIterations(warmUps)
                   .warmupTime(TimeValue.seconds(1))
                   .measurementIterations(3)
                   .measurementTime(TimeValue.seconds(1))
