@@ -21,24 +21,12 @@ static int function(double t, N_Vector y, N_Vector ydot, void *data) {
   return s4j_call(solver->bridge, S4J_CALL_FUNCTION, 0, t, 0);
 }
 
-static int call_sensitivities(s4j_integrator *solver, int request, int index, double t, N_Vector y,
-                              int count, N_Vector *s, N_Vector *rates) {
-  const int first = index < 0 ? 0 : index;
-  const int result = request == S4J_CALL_SENSITIVITIES ? S4J_COLUMN_RATE : S4J_COLUMN_QUADRATURES;
-  s4j_lend(y, S4J_SLOT_STATE);
-  for (int k = 0; k < count; k++) {
-    s4j_lend(s[k], s4j_column_slot(first + k, S4J_COLUMN_VALUE));
-  }
-  for (int k = 0; k < count; k++) s4j_expect(rates[k], s4j_column_slot(first + k, result));
-  return s4j_call(solver->bridge, request, index, t, 0);
-}
-
 static int all_sensitivities(int count, double t, N_Vector y, N_Vector ydot, N_Vector *s,
                              N_Vector *sdot, void *data, N_Vector spare1, N_Vector spare2) {
   (void)spare1, (void)spare2;
   s4j_integrator *solver = data;
   if (solver->passes_rate) s4j_lend(ydot, S4J_SLOT_RATE);
-  return call_sensitivities(solver, S4J_CALL_SENSITIVITIES, -1, t, y, count, s, sdot);
+  return s4j_call_sensitivities(solver, S4J_CALL_SENSITIVITIES, -1, t, y, count, s, sdot);
 }
 
 static int one_sensitivity(int count, double t, N_Vector y, N_Vector ydot, int column, N_Vector s,
@@ -46,21 +34,14 @@ static int one_sensitivity(int count, double t, N_Vector y, N_Vector ydot, int c
   (void)count, (void)spare1, (void)spare2;
   s4j_integrator *solver = data;
   if (solver->passes_rate) s4j_lend(ydot, S4J_SLOT_RATE);
-  return call_sensitivities(solver, S4J_CALL_SENSITIVITIES, column, t, y, 1, &s, &sdot);
-}
-
-static int quadratures(double t, N_Vector y, N_Vector qdot, void *data) {
-  s4j_integrator *solver = data;
-  s4j_lend(y, S4J_SLOT_STATE);
-  s4j_expect(qdot, S4J_SLOT_QUADRATURES);
-  return s4j_call(solver->bridge, S4J_CALL_QUADRATURES, 0, t, 0);
+  return s4j_call_sensitivities(solver, S4J_CALL_SENSITIVITIES, column, t, y, 1, &s, &sdot);
 }
 
 static int quadrature_sensitivities(int count, double t, N_Vector y, N_Vector *s, N_Vector qdot,
                                     N_Vector *sqdot, void *data, N_Vector spare1, N_Vector spare2) {
   (void)spare1, (void)spare2;
   s4j_lend(qdot, S4J_SLOT_QUADRATURES);
-  return call_sensitivities(data, S4J_CALL_QUADRATURE_SENSITIVITIES, -1, t, y, count, s, sqdot);
+  return s4j_call_sensitivities(data, S4J_CALL_QUADRATURE_SENSITIVITIES, -1, t, y, count, s, sqdot);
 }
 
 static s4j_point point_at(const s4j_integrator *solver, double t, N_Vector y, N_Vector f,
@@ -145,7 +126,7 @@ int s4j_cvodes_use_sensitivities(s4j_integrator *solver, int corrector, N_Vector
 }
 
 int s4j_cvodes_use_quadratures(s4j_integrator *solver, N_Vector q) {
-  return CVodeQuadInit(solver->memory, quadratures, q);
+  return CVodeQuadInit(solver->memory, s4j_call_quadratures, q);
 }
 
 int s4j_cvodes_use_quadrature_sensitivities(s4j_integrator *solver, N_Vector *sq) {

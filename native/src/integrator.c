@@ -56,6 +56,25 @@ int s4j_weigh(N_Vector y, N_Vector weights, void *data) {
   return of->may_vanish && !isfinite(N_VMaxNorm(weights)) ? -1 : 0;
 }
 
+int s4j_call_sensitivities(s4j_integrator *solver, int request, int index, double t, N_Vector y,
+                           int count, N_Vector *s, N_Vector *rates) {
+  const int first = index < 0 ? 0 : index;
+  const int result = request == S4J_CALL_SENSITIVITIES ? S4J_COLUMN_RATE : S4J_COLUMN_QUADRATURES;
+  s4j_lend(y, S4J_SLOT_STATE);
+  for (int k = 0; k < count; k++) {
+    s4j_lend(s[k], s4j_column_slot(first + k, S4J_COLUMN_VALUE));
+  }
+  for (int k = 0; k < count; k++) s4j_expect(rates[k], s4j_column_slot(first + k, result));
+  return s4j_call(solver->bridge, request, index, t, 0);
+}
+
+int s4j_call_quadratures(double t, N_Vector y, N_Vector qdot, void *data) {
+  s4j_integrator *solver = data;
+  s4j_lend(y, S4J_SLOT_STATE);
+  s4j_expect(qdot, S4J_SLOT_QUADRATURES);
+  return s4j_call(solver->bridge, S4J_CALL_QUADRATURES, 0, t, 0);
+}
+
 void s4j_begin_replay(s4j_integrator *solver) {
   s4j_forget_pivots(solver->bridge);
   solver->replaying = true;

@@ -21,6 +21,7 @@ struct s4j_integrator {
   void *memory;
   void (*free_memory)(void **memory);
   N_Vector y;
+  N_Vector slope;  // Of a DAE.
   N_Vector state_weights;
   double time;
   int columns;
@@ -42,6 +43,12 @@ s4j_integrator *s4j_integrator_new(s4j_bridge *bridge, N_Vector y, int columns,
 
 // The function for error weights, whose data is the integrator.
 int s4j_weigh(N_Vector y, N_Vector weights, void *data);
+
+// Asks for the results of `count` sensitivities: all for an `index` of -1, or else that one.
+int s4j_call_sensitivities(s4j_integrator *solver, int request, int index, double t, N_Vector y,
+                           int count, N_Vector *s, N_Vector *rates);
+
+int s4j_call_quadratures(double t, N_Vector y, N_Vector qdot, void *data);
 
 void s4j_begin_replay(s4j_integrator *solver);
 

@@ -19,6 +19,7 @@ void s4j_forget_pivots(s4j_bridge *bridge) {
 
 static int call_at(s4j_bridge *bridge, int request, int role, const s4j_point *point) {
   s4j_lend(point->state, S4J_SLOT_STATE);
+  if (point->slope) s4j_lend(point->slope, S4J_SLOT_SLOPE);
   s4j_lend(point->rate, S4J_SLOT_RATE);
   s4j_lend(point->weights, S4J_SLOT_WEIGHTS);
   return s4j_call(bridge, request, role, point->time, point->gamma);
@@ -63,6 +64,7 @@ int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, 
 int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product) {
   s4j_lend(v, S4J_SLOT_INPUT);
   s4j_lend(point->state, S4J_SLOT_STATE);
+  if (point->slope) s4j_lend(point->slope, S4J_SLOT_SLOPE);
   s4j_expect(product, S4J_SLOT_OUTPUT);
   return s4j_call(bridge, S4J_CALL_PRODUCT, 0, point->time, point->gamma);
 }

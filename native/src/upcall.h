@@ -14,6 +14,7 @@ typedef struct {
   double a;
   double b;
   N_Vector state;
+  N_Vector slope;  // NULL but for a DAE.
   N_Vector rate;
   N_Vector weights;
 } s4j_point;

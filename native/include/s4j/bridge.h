@@ -43,8 +43,8 @@ enum { S4J_ROLE_SOLVER, S4J_ROLE_LEFT, S4J_ROLE_RIGHT, S4J_ROLES };
 
 // The Java arrays that carry arguments and results.
 enum {
-
   S4J_SLOT_STATE,
+  S4J_SLOT_SLOPE,  // y' of a DAE
   S4J_SLOT_RATE,
   S4J_SLOT_WEIGHTS,
   S4J_SLOT_INPUT,
@@ -53,7 +53,13 @@ enum {
   S4J_SLOT_COLUMNS  // then S4J_SLOTS_PER_COLUMN for each sensitivity
 };
 
-enum { S4J_COLUMN_VALUE, S4J_COLUMN_RATE, S4J_COLUMN_QUADRATURES, S4J_SLOTS_PER_COLUMN };
+enum {
+  S4J_COLUMN_VALUE,
+  S4J_COLUMN_SLOPE,
+  S4J_COLUMN_RATE,
+  S4J_COLUMN_QUADRATURES,
+  S4J_SLOTS_PER_COLUMN
+};
 
 // The mailbox, an array of doubles.
 enum {

@@ -16,22 +16,24 @@ final class AutoBackend implements Backend {
   }
 
   @Override
-  public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
+  public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
     return choose(problem, options).solve(problem, options, times);
   }
 
   @Override
-  public Integrator integrator(OdeProblem problem, IntegratorOptions options) {
+  public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
     return choose(problem, options).integrator(problem, options);
   }
 
   @Override
-  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+  public Gradient gradient(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
     return chooseForCheckpoints(options).gradient(problem, options, objective);
   }
 
   @Override
-  public ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+  public ForwardPass forwardPass(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     return chooseForCheckpoints(options).forwardPass(problem, options, times);
   }
 
@@ -67,7 +69,7 @@ final class AutoBackend implements Backend {
         : Sundials.backend("java");
   }
 
-  private Backend choose(OdeProblem problem, IntegratorOptions options) {
+  private Backend choose(InitialValueProblem problem, IntegratorOptions options) {
     return provider.supports(
             Require.present("problem", problem), Require.present("options", options))
         ? preferred

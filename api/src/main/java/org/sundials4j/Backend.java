@@ -15,23 +15,23 @@ public interface Backend {
    * initial time in one direction, and may include it and repeat. No callback is evaluated beyond
    * the last one.
    */
-  Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times);
+  Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times);
 
   /** Returns an integrator at the problem's initial time. Close it after use. */
-  Integrator integrator(OdeProblem problem, IntegratorOptions options);
+  Integrator integrator(InitialValueProblem problem, IntegratorOptions options);
 
   /**
    * Returns an objective with its derivatives by all parameters and the whole initial state, by the
    * adjoint method. No forward sensitivities are computed, but the scales and differences of those
    * in the options apply.
    */
-  Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective);
+  Gradient gradient(InitialValueProblem problem, IntegratorOptions options, Objective objective);
 
   /**
    * Integrates as {@link #solve} does, though without forward sensitivities, and keeps checkpoints
    * for backward problems to read. Close the result after use.
    */
-  ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times);
+  ForwardPass forwardPass(InitialValueProblem problem, IntegratorOptions options, double... times);
 
   /**
    * Returns a point that passes the residual test, with any sensitivities that the options ask for.
@@ -71,7 +71,7 @@ public interface Backend {
     Backend load();
 
     /** Returns whether the backend, once loaded, can solve this problem with these options. */
-    default boolean supports(OdeProblem problem, IntegratorOptions options) {
+    default boolean supports(InitialValueProblem problem, IntegratorOptions options) {
       return true;
     }
 

@@ -16,24 +16,26 @@ final class CrossCheckBackend implements Backend {
   }
 
   @Override
-  public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
+  public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
     return CrossValidation.between(first, second, problem, options, times)
         .enforced(Trajectory.class);
   }
 
   @Override
-  public Integrator integrator(OdeProblem problem, IntegratorOptions options) {
+  public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
     return new CrossCheckIntegrator(first, second, problem, options);
   }
 
   @Override
-  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+  public Gradient gradient(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
     return CrossValidation.between(first, second, problem, options, objective)
         .enforced(Gradient.class);
   }
 
   @Override
-  public ForwardPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+  public ForwardPass forwardPass(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     CrossValidation.between(
             first, second, problem, Require.present("options", options).forCheck(1), times)
         .enforce();

@@ -12,11 +12,11 @@ final class CrossCheckIntegrator implements Integrator {
   private final Integrator leader;
   private final Integrator follower;
   private final AtomicBoolean moving = new AtomicBoolean();
-  private OdeProblem problem;
+  private InitialValueProblem problem;
   private double acceptedGap = CrossValidation.EXPECTED_GAP;
 
   CrossCheckIntegrator(
-      Backend first, Backend second, OdeProblem problem, IntegratorOptions options) {
+      Backend first, Backend second, InitialValueProblem problem, IntegratorOptions options) {
     this.first = first;
     this.second = second;
     this.problem = problem;
@@ -76,7 +76,7 @@ final class CrossCheckIntegrator implements Integrator {
   }
 
   /** The caller may have gone on after a stop, so a solve from the start must as well. */
-  private OdeProblem withoutStops() {
+  private InitialValueProblem withoutStops() {
     return problem.toBuilder().replaceEvents(Event::withoutStop).build();
   }
 
@@ -115,17 +115,17 @@ final class CrossCheckIntegrator implements Integrator {
   public void restart(double time, double... state) {
     leader.restart(time, state);
     follower.restart(time, state);
-    restarted(problem.toBuilder().initialTime(time).initialState(state).build());
+    restarted(problem.restartedAt(time, state));
   }
 
   @Override
-  public void restart(OdeProblem problem) {
+  public void restart(InitialValueProblem problem) {
     leader.restart(problem);
     follower.restart(problem);
     restarted(problem);
   }
 
-  private void restarted(OdeProblem problem) {
+  private void restarted(InitialValueProblem problem) {
     this.problem = problem;
     acceptedGap = CrossValidation.EXPECTED_GAP;
   }

@@ -18,12 +18,13 @@ record CrossCheckedPass(Backend backend, ForwardPass pass) implements ForwardPas
   }
 
   @Override
-  public OdeProblem prepareBackward(OdeProblem problem, double... times) {
+  public InitialValueProblem prepareBackward(InitialValueProblem problem, double... times) {
     return pass.prepareBackward(problem, times);
   }
 
   @Override
-  public Trajectory solveBackward(OdeProblem problem, IntegratorOptions options, double... times) {
+  public Trajectory solveBackward(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     return backend.solve(prepareBackward(problem, times), options, times);
   }
 

@@ -79,7 +79,8 @@ public final class CrossValidation {
    *
    * @throws SolverException if neither solves the problem
    */
-  public static CrossValidation of(OdeProblem problem, IntegratorOptions options, double... times) {
+  public static CrossValidation of(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     return between(Sundials.backend("native"), Sundials.backend("java"), problem, options, times);
   }
 
@@ -91,7 +92,7 @@ public final class CrossValidation {
   public static CrossValidation between(
       Backend first,
       Backend second,
-      OdeProblem problem,
+      InitialValueProblem problem,
       IntegratorOptions options,
       double... times) {
     Require.present("problem", problem);
@@ -107,7 +108,7 @@ public final class CrossValidation {
 
   /** Compares the native backend with the Java one on a gradient. Throws if both fail. */
   public static CrossValidation of(
-      OdeProblem problem, IntegratorOptions options, Objective objective) {
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
     return between(
         Sundials.backend("native"), Sundials.backend("java"), problem, options, objective);
   }
@@ -116,7 +117,7 @@ public final class CrossValidation {
   public static CrossValidation between(
       Backend first,
       Backend second,
-      OdeProblem problem,
+      InitialValueProblem problem,
       IntegratorOptions options,
       Objective objective) {
     Require.present("problem", problem);

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
  */
 final class DirectGradients {
   private final Backend backend;
-  private final OdeProblem problem;
+  private final InitialValueProblem problem;
   private final IntegratorOptions options;
   private final Objective objective;
   private final int[] components;
@@ -26,7 +26,7 @@ final class DirectGradients {
 
   DirectGradients(
       Backend backend,
-      OdeProblem given,
+      InitialValueProblem given,
       IntegratorOptions options,
       Objective objective,
       int[] components) {
@@ -110,7 +110,7 @@ final class DirectGradients {
   }
 
   private double value(int variable, double step, IntegratorOptions tight) {
-    OdeProblem moved =
+    InitialValueProblem moved =
         variable < p.length
             ? problem.withParameters(plus(p, variable, step))
             : problem.withInitialState(

@@ -27,10 +27,10 @@ public interface ForwardPass extends AutoCloseable {
    * @throws IllegalArgumentException if its initial time or one of {@code times} is outside the
    *     pass
    */
-  OdeProblem prepareBackward(OdeProblem problem, double... times);
+  InitialValueProblem prepareBackward(InitialValueProblem problem, double... times);
 
   /** Prepares and solves a problem whose initial time and output times lie within the pass. */
-  Trajectory solveBackward(OdeProblem problem, IntegratorOptions options, double... times);
+  Trajectory solveBackward(InitialValueProblem problem, IntegratorOptions options, double... times);
 
   /** Releases the checkpoints. Closing again does nothing. */
   @Override

@@ -23,7 +23,10 @@ public final class GradientCheck {
   private final double[] allowed;
 
   private GradientCheck(
-      Backend backend, OdeProblem problem, IntegratorOptions options, Objective objective) {
+      Backend backend,
+      InitialValueProblem problem,
+      IntegratorOptions options,
+      Objective objective) {
     Gradient gradient = Require.present("backend", backend).gradient(problem, options, objective);
     int count = Math.min(problem.size(), MOST_INITIAL_VALUES);
     components =
@@ -59,7 +62,10 @@ public final class GradientCheck {
 
   /** Computes the gradient of an objective in all three ways. */
   public static GradientCheck of(
-      Backend backend, OdeProblem problem, IntegratorOptions options, Objective objective) {
+      Backend backend,
+      InitialValueProblem problem,
+      IntegratorOptions options,
+      Objective objective) {
     return new GradientCheck(backend, problem, options, objective);
   }
 

@@ -75,9 +75,10 @@ public interface Integrator extends AutoCloseable {
 
   /**
    * Begins anew, in the same memory, from the initial time, initial state and parameters of {@code
-   * problem}. It must otherwise be the integrator's own, as from {@link OdeProblem#withParameters}.
+   * problem}. It must otherwise be the integrator's own, as from {@link
+   * InitialValueProblem#withParameters}.
    */
-  void restart(OdeProblem problem);
+  void restart(InitialValueProblem problem);
 
   /** Returns the events that occurred since the last {@code restart}, in order. */
   List<EventOccurrence> events();

@@ -24,6 +24,7 @@ public final class IntegratorOptions implements Serializable {
   private final @Nullable Integer maxConvergenceFailures;
   private final @Nullable Integer maxNonlinearIterations;
   private final @Nullable Double convergenceCoefficient;
+  private final boolean algebraicErrorControl;
   private final boolean continuousOutput;
   private final @Nullable StepListener stepListener;
   private final Checkpoints checkpoints;
@@ -44,6 +45,7 @@ public final class IntegratorOptions implements Serializable {
     maxConvergenceFailures = builder.maxConvergenceFailures;
     maxNonlinearIterations = builder.maxNonlinearIterations;
     convergenceCoefficient = builder.convergenceCoefficient;
+    algebraicErrorControl = builder.algebraicErrorControl;
     continuousOutput = builder.continuousOutput;
     stepListener = builder.stepListener;
     checkpoints = builder.checkpoints;
@@ -92,6 +94,11 @@ public final class IntegratorOptions implements Serializable {
   /** Returns whether the quadratures take part in the error test. */
   public boolean quadratureErrorControl() {
     return quadratureErrorControl;
+  }
+
+  /** Returns whether the algebraic components of a DAE are in the error test. */
+  public boolean algebraicErrorControl() {
+    return algebraicErrorControl;
   }
 
   /** Returns the most steps between two outputs. */
@@ -191,6 +198,7 @@ public final class IntegratorOptions implements Serializable {
     private @Nullable Integer maxConvergenceFailures;
     private @Nullable Integer maxNonlinearIterations;
     private @Nullable Double convergenceCoefficient;
+    private boolean algebraicErrorControl = true;
     private boolean continuousOutput;
     private @Nullable StepListener stepListener;
     private Checkpoints checkpoints = Checkpoints.defaults();
@@ -213,6 +221,7 @@ public final class IntegratorOptions implements Serializable {
       maxConvergenceFailures = options.maxConvergenceFailures;
       maxNonlinearIterations = options.maxNonlinearIterations;
       convergenceCoefficient = options.convergenceCoefficient;
+      algebraicErrorControl = options.algebraicErrorControl;
       continuousOutput = options.continuousOutput;
       stepListener = options.stepListener;
       checkpoints = options.checkpoints;
@@ -264,6 +273,15 @@ public final class IntegratorOptions implements Serializable {
       return this;
     }
 
+    /**
+     * Sets whether the components of a DAE that are marked as algebraic are in the error test, as
+     * by default. Leave them out if the index is 2.
+     */
+    public Builder algebraicErrorControl(boolean algebraicErrorControl) {
+      this.algebraicErrorControl = algebraicErrorControl;
+      return this;
+    }
+
     /** Sets the most steps between two outputs. The default is 100,000. */
     public Builder maxSteps(long maxSteps) {
       Require.that(maxSteps >= 1, "maxSteps must be at least 1, but is %d", maxSteps);
@@ -299,7 +317,10 @@ public final class IntegratorOptions implements Serializable {
       return this;
     }
 
-    /** Sets how many failures of the error test in one step end the solve. The default is 7. */
+    /**
+     * Sets how many failures of the error test in one step end the solve. The default is 7, and 10
+     * for a DAE.
+     */
     public Builder maxErrorTestFailures(int maxErrorTestFailures) {
       this.maxErrorTestFailures = Require.atLeast("maxErrorTestFailures", maxErrorTestFailures, 1);
       return this;
@@ -312,14 +333,19 @@ public final class IntegratorOptions implements Serializable {
       return this;
     }
 
-    /** Sets the most iterations of the corrector in one attempt. The default is 3. */
+    /**
+     * Sets the most iterations of the corrector in one attempt. The default is 3, and 4 for a DAE.
+     */
     public Builder maxNonlinearIterations(int maxNonlinearIterations) {
       this.maxNonlinearIterations =
           Require.atLeast("maxNonlinearIterations", maxNonlinearIterations, 1);
       return this;
     }
 
-    /** Sets the corrector's tolerance as a fraction of the error test's. The default is 0.1. */
+    /**
+     * Sets the corrector's tolerance as a fraction of the error test's. The default is 0.1, and
+     * 0.33 for a DAE.
+     */
     public Builder convergenceCoefficient(double convergenceCoefficient) {
       this.convergenceCoefficient =
           Require.positive("convergenceCoefficient", convergenceCoefficient);

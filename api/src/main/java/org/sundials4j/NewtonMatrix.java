@@ -4,8 +4,8 @@ package org.sundials4j;
  * Describes M = I − γ ∂f/∂y to a {@link SystemSolver}. The arrays are lent for the duration of the
  * call and must not be changed.
  *
- * <p>For a {@link NonlinearProblem}, M = ∂F/∂u, the time and γ are NaN, and the error weights are
- * the reciprocals of the typical state.
+ * <p>For a {@link DaeProblem}, M = ∂F/∂y + α ∂F/∂y'. For a {@link NonlinearProblem}, M = ∂F/∂u, the
+ * time and γ are NaN, and the error weights are the reciprocals of the typical state.
  */
 public interface NewtonMatrix {
   /** Returns the time at which the Jacobian is taken. */
@@ -17,8 +17,18 @@ public interface NewtonMatrix {
   /** Returns the parameters. */
   double[] parameters();
 
-  /** Returns f at that time and state. */
+  /** Returns f, or F, at that time and state. */
   double[] functionValue();
+
+  /** Returns y' there, which for an ODE is f. */
+  default double[] stateDerivative() {
+    return functionValue();
+  }
+
+  /** Returns α = 1/γ. It is 0 while the initial state of a DAE is computed from its derivative. */
+  default double alpha() {
+    return 1 / gamma();
+  }
 
   /** Returns the error weights of the state: the reciprocals of the errors allowed. */
   double[] errorWeights();

@@ -39,6 +39,8 @@ public final class SolverException extends RuntimeException {
     LINEAR_SOLVER_FAILED,
     /** Neither Newton's method nor integration reached a steady state. */
     NO_STEADY_STATE,
+    /** The values of a DAE could not be made consistent, at the start or after a jump. */
+    NO_CONSISTENT_VALUES,
     /** The thread was interrupted. Its interrupt status stays set. */
     INTERRUPTED,
     /** The {@link StepListener} asked to stop. */

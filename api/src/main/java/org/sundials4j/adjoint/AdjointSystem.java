@@ -23,6 +23,15 @@ interface AdjointSystem extends AutoCloseable {
   /** Carries the totals back over a stretch on which the solution is smooth. */
   void integrate(Stretch stretch, Totals totals);
 
+  /**
+   * Carries the totals back over the making consistent of a state, just beside a time on the side
+   * that a signed distance points to. Only a DAE has such a step.
+   */
+  default void passAlgebraicPart(double time, double[] state, double side, Totals totals) {}
+
+  /** The same for the initial state, as it came out. */
+  default void passInitialization(double[] state, double side, Totals totals) {}
+
   /** Returns whether the equations are differentiated by differences. */
   boolean differences();
 

@@ -22,6 +22,7 @@ import org.sundials4j.Statistics;
 import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.CallGuard;
+import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 
@@ -115,7 +116,9 @@ public final class BackwardSweep {
     for (int sweeps = 1; ; sweeps++) {
       Magnitude found = new Magnitude(scales);
       try (AdjointSystem system =
-          new OdeAdjoint(pass, (OdeModel) model, scales, stretch, guess, found)) {
+          model instanceof DaeModel dae
+              ? new DaeAdjoint(pass, dae, scales, stretch, guess, found)
+              : new OdeAdjoint(pass, (OdeModel) model, scales, stretch, guess, found)) {
         AdjointSystem.Totals totals = sweep(system, found);
         found.noteSums(1, totals.sums);
         if (sweeps == MOST_SWEEPS || !guess.overstates(found)) {
@@ -196,6 +199,7 @@ public final class BackwardSweep {
       }
       found.noteCostate(1, totals.costate);
     }
+    system.passInitialization(forward.state(0), end - pass.start(), totals);
     return totals;
   }
 

@@ -59,6 +59,7 @@ final class EventAdjoint {
       EventOccurrence event = events.get(k);
       double[] before = event.before().state();
       double[] after = event.after().state();
+      system.passAlgebraicPart(time, after, elapsed, totals);
       byDelay[k] =
           integrands(time, k == 0 ? -elapsed : elapsed, before)
               - integrands(time, elapsed, after)
@@ -133,6 +134,7 @@ final class EventAdjoint {
   }
 
   private EventRates rates(EventOccurrence first) {
+    pass.guessSlopes(Discontinuities.justBeside(first.time(), pass.start() - first.time()));
     return new EventRates(
         model, first.time(), first.time() - pass.start(), values(first.before().state()));
   }

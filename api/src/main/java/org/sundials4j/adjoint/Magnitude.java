@@ -49,9 +49,14 @@ final class Magnitude {
         * (effect > 0 ? Math.min(costate, effect / scales.state(component)) : 1);
   }
 
+  /** Returns the error allowed in the product of a costate and a change of the state. */
+  double effectTolerance() {
+    return FLOOR * scales.tolerance() * (effect > 0 ? effect : value > 0 ? value : 1);
+  }
+
   double[] sumTolerances() {
     int count = scales.parameterCount();
-    double size = FLOOR * scales.tolerance() * (effect > 0 ? effect : value > 0 ? value : 1);
+    double size = effectTolerance();
     return IntStream.rangeClosed(0, count)
         .mapToDouble(j -> j < count ? size / scales.parameter(j) : size)
         .toArray();

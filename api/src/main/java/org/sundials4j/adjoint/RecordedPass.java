@@ -2,12 +2,13 @@ package org.sundials4j.adjoint;
 
 import org.sundials4j.Backend;
 import org.sundials4j.ForwardPass;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
+import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
 import org.sundials4j.model.Model;
 
@@ -79,6 +80,14 @@ public final class RecordedPass implements ForwardPass {
     }
   }
 
+  /** Tells a DAE its slope at a time, as a guess for finding the exact one. */
+  void guessSlopes(double time) {
+    double[][] guesses = model.slopeGuesses();
+    if (guesses.length > 0 && !tape.isEmpty()) {
+      tape.read(time, true, guesses[Blocks.STATE]);
+    }
+  }
+
   void read(double time, double[] state) {
     tape.read(time, false, state);
     model.bounds().clamp(state);
@@ -92,12 +101,13 @@ public final class RecordedPass implements ForwardPass {
   }
 
   @Override
-  public Trajectory solveBackward(OdeProblem problem, IntegratorOptions options, double... times) {
+  public Trajectory solveBackward(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     return backend.solve(prepareBackward(problem, times), options, times);
   }
 
   @Override
-  public OdeProblem prepareBackward(OdeProblem problem, double... times) {
+  public InitialValueProblem prepareBackward(InitialValueProblem problem, double... times) {
     use.enter();
     use.leave(this);
     if (problem == null || times == null) {

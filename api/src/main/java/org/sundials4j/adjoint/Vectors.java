@@ -1,5 +1,7 @@
 package org.sundials4j.adjoint;
 
+import java.util.stream.DoubleStream;
+
 /** The little vector algebra that a gradient needs above the backends. */
 final class Vectors {
   private Vectors() {}
@@ -17,6 +19,10 @@ final class Vectors {
     for (int i = 0; i < x.length; i++) {
       y[i] += factor * x[i];
     }
+  }
+
+  static double[] times(double factor, double[] x) {
+    return DoubleStream.of(x).map(value -> factor * value).toArray();
   }
 
   static void negate(double[] x) {

@@ -56,8 +56,7 @@ final class BoundWatch {
       }
     }
     model.bounds().clamp(y);
-    if (model.space().max(anyAtBound ? 1 : 0) > 0
-        && model.baseRates(stepper.time(), values, rates)) {
+    if (model.space().max(anyAtBound ? 1 : 0) > 0 && findRates(stepper)) {
       for (int i = 0; i < y.length; i++) {
         double outwards = -model.bounds().side(i) * rates[Blocks.STATE][i] * stepper.stepSize();
         if (Math.abs(y[i]) <= tolerance(i) && outwards > NEGLIGIBLE * tolerance(i)) {
@@ -66,6 +65,14 @@ final class BoundWatch {
       }
     }
     return -1;
+  }
+
+  private boolean findRates(Stepper stepper) {
+    double[][] guesses = model.slopeGuesses();
+    if (guesses.length > 0) {
+      stepper.interpolate(Blocks.STATE, stepper.time(), 1, guesses[Blocks.STATE]);
+    }
+    return model.baseRates(stepper.time(), values, rates, -stepper.stepSize());
   }
 
   private double tolerance(int component) {

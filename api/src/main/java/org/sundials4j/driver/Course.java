@@ -89,11 +89,22 @@ final class Course implements AutoCloseable {
 
   /** Comes to rest at a time within the last step. */
   void halt(double time) {
+    shareSlopes(time);
     for (int block = 0; running && block < values.length; block++) {
       interpolate(block, time, 0, values[block]);
     }
     model.bounds().clamp(values[Blocks.STATE]);
     restAt(time);
+  }
+
+  /** Tells a DAE its slopes at a time within the last step, as guesses for a new start. */
+  void shareSlopes(double time) {
+    if (running) {
+      double[][] guesses = model.slopeGuesses();
+      for (int block = 0; block < guesses.length; block++) {
+        interpolate(block, time, 1, guesses[block]);
+      }
+    }
   }
 
   boolean isRunning() {

@@ -2,7 +2,9 @@ package org.sundials4j.driver;
 
 import java.util.function.Supplier;
 import org.sundials4j.Backend;
+import org.sundials4j.DaeProblem;
 import org.sundials4j.Gradient;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
@@ -17,6 +19,8 @@ import org.sundials4j.adjoint.BackwardSweep;
 import org.sundials4j.adjoint.RecordedPass;
 import org.sundials4j.adjoint.Tape;
 import org.sundials4j.model.Counters;
+import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
 
@@ -36,7 +40,7 @@ public final class DrivenBackend implements Backend {
   }
 
   @Override
-  public Trajectory solve(OdeProblem problem, IntegratorOptions options, double... times) {
+  public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
     double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
     try (DrivenIntegrator integrator = integrator(problem, options)) {
       return integrator.solve(outputs);
@@ -44,18 +48,19 @@ public final class DrivenBackend implements Backend {
   }
 
   @Override
-  public DrivenIntegrator integrator(OdeProblem problem, IntegratorOptions options) {
+  public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
     Checks.present("problem", problem);
     Checks.present("options", options);
     return withinMemory(
         () -> {
-          OdeModel model = new OdeModel(problem, options);
+          Model model = model(problem, options);
           return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
         });
   }
 
   @Override
-  public Gradient gradient(OdeProblem problem, IntegratorOptions options, Objective objective) {
+  public Gradient gradient(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
     double[] times =
         BackwardSweep.outputTimes(
             Checks.present("problem", problem).initialTime(),
@@ -69,10 +74,11 @@ public final class DrivenBackend implements Backend {
   }
 
   @Override
-  public RecordedPass forwardPass(OdeProblem problem, IntegratorOptions options, double... times) {
+  public RecordedPass forwardPass(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
     double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
     IntegratorOptions forward = BackwardSweep.forwardOptions(Checks.present("options", options));
-    OdeModel model = withinMemory(() -> new OdeModel(problem, forward));
+    Model model = withinMemory(() -> model(problem, forward));
     Tape tape =
         withinMemory(
             () -> new Tape(model, engine.checkpointingStepper(model, Tape.interval(model))));
@@ -106,6 +112,12 @@ public final class DrivenBackend implements Backend {
   public NonlinearSolution steadyState(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
     return new SteadyState(this, engine, problem, options, integration).find();
+  }
+
+  private Model model(InitialValueProblem problem, IntegratorOptions options) {
+    return problem instanceof DaeProblem dae
+        ? new DaeModel(dae, options, matrix -> withinMemory(() -> engine.rootSystem(matrix)))
+        : new OdeModel((OdeProblem) problem, options);
   }
 
   static <T> T withinMemory(Supplier<T> allocation) {

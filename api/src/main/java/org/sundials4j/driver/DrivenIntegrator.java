@@ -4,8 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import org.sundials4j.EventOccurrence;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.Statistics;
@@ -14,30 +14,39 @@ import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
-import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.Model;
 import org.sundials4j.spi.Stepper;
 
 /** The public face of a {@link March}: checks each call, and dresses failures for the user. */
 public final class DrivenIntegrator implements Integrator {
   private final ExclusiveUse use = new ExclusiveUse("integrator");
-  private final OdeModel model;
+  private final Model model;
   private final Course course;
   private final March march;
 
-  private OdeProblem problem;
+  private InitialValueProblem problem;
 
-  DrivenIntegrator(OdeModel model, OdeProblem problem, Supplier<Stepper> stepper) {
+  DrivenIntegrator(Model model, InitialValueProblem problem, Supplier<Stepper> stepper) {
     this.model = model;
     this.problem = problem;
     course = new Course(model, stepper.get());
     try {
       march = new March(model, course);
-      model.begin(problem, course.restingValues());
-      march.begin(problem.initialTime(), problem.parameters());
+      begin();
     } catch (RuntimeException | Error e) {
       course.close();
       throw e;
     }
+  }
+
+  private void begin() {
+    try {
+      model.begin(problem, course.restingValues());
+    } catch (Abort abort) {
+      march.standAt(problem.initialTime());
+      throw failure(abort, List.of());
+    }
+    march.begin(problem.initialTime(), problem.parameters());
   }
 
   Trajectory solve(double[] times) {
@@ -133,21 +142,21 @@ public final class DrivenIntegrator implements Integrator {
 
   @Override
   public void restart(double time, double... state) {
-    change(
-        () -> restartFrom(problem.withInitialState(state).toBuilder().initialTime(time).build()));
+    change(() -> restartFrom(problem.restartedAt(time, state)));
   }
 
   @Override
-  public void restart(OdeProblem problem) {
+  public void restart(InitialValueProblem problem) {
     change(() -> restartFrom(Checks.present("problem", problem)));
   }
 
   /** Bad values leave the integrator where it was. */
-  private void restartFrom(OdeProblem variant) {
+  private void restartFrom(InitialValueProblem variant) {
     try {
       model.begin(variant, course.spareValues());
     } catch (RuntimeException e) {
       model.begin(problem, course.spareValues());
+      model.slopeGuesses(); // Those of the initial time are only guesses where the run is now.
       throw e;
     }
     course.adoptSpareValues();

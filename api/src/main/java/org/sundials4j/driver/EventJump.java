@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.Differences;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.DifferenceQuotient;
+import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.EventRates;
 import org.sundials4j.model.GuardedEvents;
 import org.sundials4j.model.Model;
@@ -25,7 +26,7 @@ final class EventJump {
   private final @Nullable Workspace workspace;
   private double time;
 
-  private double timeScale;
+  private double elapsed;
   private double[][] arrival = {};
   private @Nullable EventRates rates;
 
@@ -42,7 +43,7 @@ final class EventJump {
   /** Begins the events of one time, given the signed time since the run began. */
   void arrive(Point at, double elapsed) {
     time = at.time();
-    timeScale = Math.abs(elapsed);
+    this.elapsed = elapsed;
     arrival = at.values();
     if (workspace != null) {
       rates = new EventRates(model, time, elapsed, arrival);
@@ -85,9 +86,17 @@ final class EventJump {
     Blocks.copy(values, crossed);
     boolean acts = model.events().get(event).action().isPresent();
     callbacks.action(event, time, crossed[Blocks.STATE]);
-    if (workspace == null || !(acts || switchesByItself())) {
-      return crossed;
+    if (acts || switchesByItself()) {
+      if (workspace != null) {
+        carrySensitivities(workspace, event, shifts, values, crossed);
+      }
+      model.settle(Discontinuities.justBeside(time, elapsed), crossed);
     }
+    return crossed;
+  }
+
+  private void carrySensitivities(
+      Workspace workspace, int event, double[] shifts, double[][] values, double[][] crossed) {
     double[][] after = requireNonNull(rates).departure(crossed);
     for (int column = 0; column < shifts.length; column++) {
       double shift = shifts[column];
@@ -102,7 +111,6 @@ final class EventJump {
       }
     }
     before = after;
-    return crossed;
   }
 
   private static void addMultiple(double[] target, double factor, double[] source) {
@@ -163,7 +171,7 @@ final class EventJump {
 
     @Override
     public double stateScale() {
-      return Math.min(super.stateScale(), timeScale / Math.abs(timeSpeed));
+      return Math.min(super.stateScale(), Math.abs(elapsed / timeSpeed));
     }
 
     @Override

@@ -74,6 +74,7 @@ final class Events {
     double time = scanner.pendingTime();
     Point arrival = course.point(time, 0);
     Point current = arrival;
+    course.shareSlopes(time);
     jump.arrive(arrival, time - initialTime);
     List<EventOccurrence> fired = new ArrayList<>();
     boolean stops = false;

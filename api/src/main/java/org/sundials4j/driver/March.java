@@ -63,6 +63,11 @@ final class March {
             : null;
   }
 
+  /** Sets the time that is reported if the run cannot even begin. */
+  void standAt(double initialTime) {
+    time = initialTime;
+  }
+
   double time() {
     return time;
   }

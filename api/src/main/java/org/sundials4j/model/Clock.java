@@ -46,6 +46,16 @@ public final class Clock {
     }
   }
 
+  /** The same for work that has no result. */
+  void freezeDuring(double userTime, Runnable work) {
+    frozenAt(
+        userTime,
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+
   public double toStepper(double userTime) {
     return userTime - origin;
   }

@@ -86,14 +86,22 @@ public final class DifferenceQuotient {
 
   /** Writes the derivative along a line, or returns false if the function refuses. */
   public boolean differentiate(Line line, int column, double[] out) {
+    calibrateIfDue(line, column, out);
+    return differentiateAsCalibrated(line, column, out);
+  }
+
+  void calibrateIfDue(Line line, int column, double[] work) {
     long count = evaluations[column]++;
     if (count % CALIBRATION_PERIOD == 0
         || (count >= 4 && count < CALIBRATION_PERIOD && Long.bitCount(count) == 1)) {
       long refusals = guard.refusals();
-      double factor = calibrate(line, column, out);
+      double factor = calibrate(line, column, work);
       guard.forgiveSince(refusals);
       factors[column] = factor;
     }
+  }
+
+  boolean differentiateAsCalibrated(Line line, int column, double[] out) {
     return quotient(line, factors[column], 1, out);
   }
 

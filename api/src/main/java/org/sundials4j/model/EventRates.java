@@ -22,7 +22,7 @@ public final class EventRates {
     this.time = time;
     this.elapsed = elapsed;
     blocks = model.blocks();
-    double[][] on = at(Discontinuities.justBeside(time, -elapsed), values);
+    double[][] on = at(time, -elapsed, values);
     double[][] near = probe(values, on, 1);
     switches = jumps(values, on, near, probe(values, on, 2));
     arrival = switches ? near : on;
@@ -40,7 +40,7 @@ public final class EventRates {
 
   /** Returns the rates with which it would leave from these values. */
   public double[][] departure(double[][] values) {
-    return at(Discontinuities.justBeside(time, elapsed), values);
+    return at(time, elapsed, values);
   }
 
   private double[][] probe(double[][] values, double[][] rates, int multiple) {
@@ -51,7 +51,7 @@ public final class EventRates {
         IntStream.range(0, state.length)
             .mapToDouble(i -> state[i] + back * rates[Blocks.STATE][i])
             .toArray();
-    return at(Discontinuities.justBeside(time + back, back), moved);
+    return at(time + back, -elapsed, moved);
   }
 
   /** A continuous rate changes about as much again over the second half of the way back. */
@@ -70,10 +70,12 @@ public final class EventRates {
     return model.space().max(jumps ? 1 : 0) > 0;
   }
 
-  private double[][] at(double when, double[][] values) {
+  /** Returns the rates just beside a time, on the side that a signed distance points to. */
+  private double[][] at(double near, double side, double[][] values) {
+    double when = Discontinuities.justBeside(near, side);
     double[][] rates = new double[blocks.count()][];
     Arrays.setAll(rates, block -> new double[blocks.column(block) < 0 ? blocks.length(block) : 0]);
-    BooleanSupplier evaluate = () -> model.baseRates(0, values, rates);
+    BooleanSupplier evaluate = () -> model.baseRates(0, values, rates, side);
     // Beyond a stop, the equations need not be defined.
     if (!model.clock().frozenAt(when, evaluate) && !model.clock().frozenAt(time, evaluate)) {
       throw model.guard().lastRefusal().lasting("so derivatives cannot cross the event there.");

@@ -60,6 +60,28 @@ final class LinearPlanner {
         : plan;
   }
 
+  /**
+   * Returns the plan for a DAE. Its residual has arbitrary units, and only a left preconditioner
+   * makes of it something that the error weights can measure.
+   */
+  LinearPlan planForImplicitSteps(Optional<LinearSolver> requested) {
+    LinearPlan plan = plan(requested);
+    if (plan instanceof LinearPlan.Diagonal) {
+      return plan(
+          Optional.of(LinearSolver.gmres().withLeftPreconditioner(Preconditioner.band(0, 0))));
+    }
+    if (plan instanceof LinearPlan.Krylov krylov
+        && (krylov.left() instanceof LinearPlan.None
+            || !(krylov.right() instanceof LinearPlan.None)
+            || krylov.settings().kind() == LinearSolver.Kind.FLEXIBLE_GMRES)) {
+      throw new IllegalArgumentException(
+          requested.isPresent()
+              ? "the Krylov linearSolver of a DAE must be GMRES, BiCGStab or TFQMR with a left preconditioner and no right one"
+              : "a DAE this large, or spread over processes, needs a linearSolver with a left preconditioner, or in one process a band or sparse structure");
+    }
+    return plan;
+  }
+
   private LinearSolver byDefault() {
     if (distributed) {
       return LinearSolver.gmres();

@@ -4,29 +4,41 @@ import org.sundials4j.NewtonMatrix;
 
 /** The point at which Newton's method linearizes, in arrays that a backend lends. */
 public final class Linearization implements NewtonMatrix {
+  private enum Kind {
+    ODE,
+    DAE,
+    ALGEBRAIC
+  }
+
   private final Clock clock;
   private final Parameters parameters;
-  private final boolean algebraic;
+  private final Kind kind;
   private final boolean transposed;
   private double stepperTime;
   private double gamma;
   private double[] state = {};
+  private double[] stateDerivative = {};
   private double[] functionValue = {};
   private double[] errorWeights = {};
 
   Linearization(Clock clock, Parameters parameters) {
-    this(clock, parameters, false, false);
+    this(clock, parameters, Kind.ODE, false);
+  }
+
+  /** Returns a point of a DAE, whose Jacobian ∂F/∂y + α ∂F/∂y' is its Newton matrix; γ is 1/α. */
+  static Linearization implicit(Clock clock, Parameters parameters) {
+    return new Linearization(clock, parameters, Kind.DAE, false);
   }
 
   /** Returns a point of an algebraic system, whose Newton matrix is J itself or its transpose. */
   static Linearization algebraic(Parameters parameters, boolean transposed) {
-    Linearization point = new Linearization(new Clock(), parameters, true, transposed);
+    Linearization point = new Linearization(new Clock(), parameters, Kind.ALGEBRAIC, transposed);
     point.moveTo(Double.NaN, Double.NaN);
     return point;
   }
 
-  private Linearization(Clock clock, Parameters parameters, boolean algebraic, boolean transposed) {
-    this.algebraic = algebraic;
+  private Linearization(Clock clock, Parameters parameters, Kind kind, boolean transposed) {
+    this.kind = kind;
     this.transposed = transposed;
     this.clock = clock;
     this.parameters = parameters;
@@ -36,6 +48,16 @@ public final class Linearization implements NewtonMatrix {
     this.state = state;
     this.functionValue = functionValue;
     this.errorWeights = errorWeights;
+  }
+
+  /** Lends y' of a DAE. */
+  public void lendDerivative(double[] stateDerivative) {
+    this.stateDerivative = stateDerivative;
+  }
+
+  /** Returns whether the right-hand sides of Newton's method have the units of the state. */
+  public boolean hasScaledResidual() {
+    return kind != Kind.DAE;
   }
 
   public void moveTo(double stepperTime, double gamma) {
@@ -49,12 +71,17 @@ public final class Linearization implements NewtonMatrix {
 
   /** Returns b in M = a I + b J, where J is what a {@link JacobianSource} holds. */
   public double jacobianCoefficient() {
-    return algebraic ? 1 : -gamma;
+    return kind == Kind.ODE ? -gamma : 1;
   }
 
   /** Returns a in M = a I + b J. */
   public double identityCoefficient() {
-    return algebraic ? 0 : 1;
+    return kind == Kind.ODE ? 1 : 0;
+  }
+
+  @Override
+  public double[] stateDerivative() {
+    return kind == Kind.DAE ? stateDerivative : functionValue;
   }
 
   @Override

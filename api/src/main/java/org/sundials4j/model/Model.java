@@ -1,23 +1,30 @@
 package org.sundials4j.model;
 
+import static java.util.Objects.requireNonNull;
+
+import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.sundials4j.Constraint;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.DaeProblem;
 import org.sundials4j.Differences;
 import org.sundials4j.Event;
-import org.sundials4j.InitialStateFunction;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Method;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.Structure;
 import org.sundials4j.VectorSpace;
 
 /** What the models of all initial value problems share. One belongs to one integrator. */
 public abstract class Model implements Equations {
   /** About how many vectors a block takes besides its history. */
   private static final int WORK_VECTORS = 14;
+
+  private static final double[][] NO_SLOPES = {};
 
   private final IntegratorOptions options;
   private final VectorSpace space;
@@ -31,19 +38,18 @@ public abstract class Model implements Equations {
   private final Norms norms;
   private final Norms quadratureNorms;
   private final double[] sizeFloors;
+  private final boolean needsSizeFloors;
+  private final @Nullable GuardedFunction integrand;
   private Accuracy accuracy;
   private InitialSensitivities initial =
       new InitialSensitivities(Optional.empty(), Optional.empty());
 
-  Model(
-      IntegratorOptions options,
-      double[] state,
-      double[] parameters,
-      int quadratures,
-      List<Constraint> constraints,
-      VectorSpace space) {
+  Model(InitialValueProblem problem, IntegratorOptions options) {
     this.options = options;
-    this.space = space;
+    double[] state = problem.initialState();
+    double[] parameters = problem.parameters();
+    int quadratures = problem.quadratureCount();
+    space = problem.vectorSpace();
     Sensitivities request = options.sensitivities();
     int[] chosen = request.chosenParameters(parameters.length);
     blocks =
@@ -52,12 +58,24 @@ public abstract class Model implements Equations {
     counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
     guard = new CallGuard(space);
     this.parameters = new Parameters(parameters.length);
-    bounds = new Bounds(constraints, state.length);
+    bounds = new Bounds(problem.constraints(), state.length);
     constrained = space.max(bounds.isAny() ? 1 : 0) > 0;
     norms = new Norms(space, state.length);
     quadratureNorms = new Norms(space, quadratures);
-    sizeFloors = new double[blocks.columns() > 0 ? state.length : 0];
+    needsSizeFloors = blocks.columns() > 0 || problem instanceof DaeProblem;
+    sizeFloors = new double[needsSizeFloors ? state.length : 0];
     accuracy = new Accuracy(blocks, options, state, parameters);
+    integrand =
+        problem
+            .quadratureFunction()
+            .map(
+                q ->
+                    new GuardedFunction(
+                        this,
+                        blocks.quadrature(),
+                        q,
+                        problem.quadratureSensitivityFunction().orElse(null)))
+            .orElse(null);
     if (norms.globalSize() != state.length
         && request.chosenInitialValues(state.length).length > 0) {
       throw new IllegalArgumentException(
@@ -90,18 +108,71 @@ public abstract class Model implements Equations {
   public abstract LinearPlan linearPlan();
 
   /** Returns the integrand of the quadratures, of which there must be some. */
-  public abstract GuardedFunction integrand();
+  public final GuardedFunction integrand() {
+    return requireNonNull(integrand);
+  }
 
-  public abstract List<Event> events();
+  /** Returns the problem that the model was made for. */
+  public abstract InitialValueProblem problem();
+
+  /** Returns the parts of a problem that are particular to this model's kind. */
+  abstract List<Object> equationsOf(InitialValueProblem of);
+
+  public final List<Event> events() {
+    return problem().events();
+  }
+
+  @Override
+  public final Structure structure() {
+    return problem().structure();
+  }
 
   /** Returns the declared discontinuities in ascending order. */
-  public abstract double[] discontinuities();
+  public final double[] discontinuities() {
+    return problem().discontinuities();
+  }
+
+  /**
+   * Returns the slopes of the leading blocks from which a DAE seeks consistent ones, for the caller
+   * to bring up to date. An ODE has none.
+   */
+  public double[][] slopeGuesses() {
+    return NO_SLOPES;
+  }
+
+  /** Makes values that an event has changed consistent again. Those of an ODE always are. */
+  public void settle(double userTime, double[][] values) {}
+
+  /** Writes the rates of the quadratures and their sensitivities, or returns false. */
+  final boolean quadratureRates(double time, double[][] values, double[][] rates) {
+    if (integrand == null) {
+      return true;
+    }
+    double[] y = values[Blocks.STATE];
+    double[] rate = rates[blocks.quadrature()];
+    boolean good = integrand.evaluate(time, y, rate);
+    for (int column = 0; good && column < blocks.columns(); column++) {
+      good =
+          integrand.differentiate(
+              column,
+              time,
+              y,
+              rate,
+              values[blocks.sensitivity(column)],
+              rates[blocks.quadratureSensitivity(column)]);
+    }
+    return good;
+  }
 
   /** Writes the time derivative of every block, or returns false if a callback refuses. */
   public abstract boolean rates(double time, double[][] values, double[][] rates);
 
-  /** Writes the time derivative of the state and of the quadratures only. */
-  public abstract boolean baseRates(double time, double[][] values, double[][] rates);
+  /**
+   * Writes the time derivative of the state and of the quadratures only.
+   *
+   * @param reach the signed time over which a DAE may be probed for the slope of its algebraic part
+   */
+  public abstract boolean baseRates(double time, double[][] values, double[][] rates, double reach);
 
   /**
    * Writes the rates at a start, and returns the size of a first step over this signed distance.
@@ -124,13 +195,33 @@ public abstract class Model implements Equations {
     return sensitivityDifferences().map(DifferenceQuotient::noise).orElse(0.0);
   }
 
-  /** Takes on new initial values, and writes them into {@code values}. */
-  final void begin(
-      double[] state,
-      double[] parameters,
-      Optional<InitialStateFunction> function,
-      Optional<InitialStateFunction.Derivative> derivative,
-      double[][] values) {
+  private List<Object> definition(InitialValueProblem of) {
+    return List.of(
+        equationsOf(of),
+        of.size(),
+        of.parameters().length,
+        of.structure(),
+        of.quadratureCount(),
+        of.quadratureFunction(),
+        of.quadratureSensitivityFunction(),
+        of.events(),
+        DoubleBuffer.wrap(of.discontinuities()),
+        of.constraints(),
+        of.vectorSpace());
+  }
+
+  /** Takes on the initial values of the same equations, and writes them into {@code values}. */
+  public void begin(InitialValueProblem variant, double[][] values) {
+    if (!definition(variant).equals(definition(problem()))) {
+      throw new IllegalArgumentException(
+          "problem may differ from the integrator's own only in the values of its initial time, initial state and parameters");
+    }
+    sensitivityDifferences().ifPresent(DifferenceQuotient::reset);
+    if (integrand != null) {
+      integrand.differences().ifPresent(DifferenceQuotient::reset);
+    }
+    double[] state = variant.initialState();
+    double[] parameters = variant.parameters();
     this.parameters.set(parameters);
     accuracy = new Accuracy(blocks, options, state, parameters);
     for (double[] block : values) {
@@ -138,7 +229,8 @@ public abstract class Model implements Equations {
     }
     System.arraycopy(state, 0, values[Blocks.STATE], 0, state.length);
     setSizeFloors(state);
-    initial = new InitialSensitivities(function, derivative);
+    initial =
+        new InitialSensitivities(variant.initialStateFunction(), variant.initialStateDerivative());
     for (int column = 0; column < blocks.columns(); column++) {
       double[] s = values[blocks.sensitivity(column)];
       if (blocks.parameter(column) < 0) {
@@ -178,7 +270,7 @@ public abstract class Model implements Equations {
   }
 
   private void setSizeFloors(double[] state) {
-    if (blocks.columns() == 0) {
+    if (!needsSizeFloors) {
       return;
     }
     double largest = 0;
@@ -221,7 +313,7 @@ public abstract class Model implements Equations {
         .orElse(accuracy.relative(Blocks.STATE));
   }
 
-  public final Linearization newLinearization() {
+  public Linearization newLinearization() {
     return new Linearization(clock, parameters);
   }
 

@@ -2,12 +2,11 @@ package org.sundials4j.model;
 
 import static java.util.Objects.requireNonNull;
 
-import java.nio.DoubleBuffer;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
-import org.sundials4j.Event;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Method;
@@ -15,7 +14,6 @@ import org.sundials4j.OdeJacobian;
 import org.sundials4j.OdeJacobianProduct;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
-import org.sundials4j.Structure;
 
 /** The model of an {@link OdeProblem}. */
 public final class OdeModel extends Model {
@@ -23,7 +21,7 @@ public final class OdeModel extends Model {
 
   private final OdeProblem problem;
   private final GuardedFunction function;
-  private final @Nullable GuardedFunction integrand;
+
   private final @Nullable OdeJacobian jacobian;
   private final @Nullable OdeJacobianProduct product;
   private final StepLimits limits;
@@ -31,28 +29,14 @@ public final class OdeModel extends Model {
   private final OdeFirstStep firstStep;
 
   public OdeModel(OdeProblem problem, IntegratorOptions options) {
-    super(
-        options,
-        problem.initialState(),
-        problem.parameters(),
-        problem.quadratureCount(),
-        problem.constraints(),
-        problem.vectorSpace());
+    super(problem, options);
     this.problem = problem;
+    if (!options.algebraicErrorControl()) {
+      throw new IllegalArgumentException("algebraicErrorControl applies only to a DAE");
+    }
     function =
         new GuardedFunction(
             this, Blocks.STATE, problem.function(), problem.sensitivityFunction().orElse(null));
-    integrand =
-        problem
-            .quadratureFunction()
-            .map(
-                q ->
-                    new GuardedFunction(
-                        this,
-                        blocks().quadrature(),
-                        q,
-                        problem.quadratureSensitivityFunction().orElse(null)))
-            .orElse(null);
     jacobian = problem.jacobian().orElse(null);
     product = problem.jacobianProduct().orElse(null);
     limits = StepLimits.forOde(options);
@@ -76,46 +60,21 @@ public final class OdeModel extends Model {
         .orElse(method.family() == Method.Family.BDF || options.linearSolver().isPresent());
   }
 
-  /** Returns the problem that the model was made for. */
+  @Override
   public OdeProblem problem() {
     return problem;
   }
 
-  /** Takes on the initial values of the same equations, and writes them into {@code values}. */
-  public void begin(OdeProblem variant, double[][] values) {
-    if (!definition(variant).equals(definition(problem))) {
-      throw new IllegalArgumentException(
-          "problem may differ from the integrator's own only in the values of its initial time, initial state and parameters");
-    }
-    begin(
-        variant.initialState(),
-        variant.parameters(),
-        variant.initialStateFunction(),
-        variant.initialStateDerivative(),
-        values);
-    function.differences().ifPresent(DifferenceQuotient::reset);
-    if (integrand != null) {
-      integrand.differences().ifPresent(DifferenceQuotient::reset);
-    }
-  }
-
-  private static List<Object> definition(OdeProblem of) {
-    return List.of(
-        of.function(),
-        of.size(),
-        of.parameters().length,
-        of.structure(),
-        of.jacobian(),
-        of.jacobianProduct(),
-        of.sensitivityFunction(),
-        of.adjointFunction(),
-        of.quadratureCount(),
-        of.quadratureFunction(),
-        of.quadratureSensitivityFunction(),
-        of.events(),
-        DoubleBuffer.wrap(of.discontinuities()),
-        of.constraints(),
-        of.vectorSpace());
+  @Override
+  List<Object> equationsOf(InitialValueProblem of) {
+    return of instanceof OdeProblem ode
+        ? List.of(
+            ode.function(),
+            ode.jacobian(),
+            ode.jacobianProduct(),
+            ode.sensitivityFunction(),
+            ode.adjointFunction())
+        : List.of();
   }
 
   /** Returns f. */
@@ -124,37 +83,23 @@ public final class OdeModel extends Model {
   }
 
   @Override
-  public GuardedFunction integrand() {
-    return requireNonNull(integrand);
-  }
-
-  @Override
-  public boolean baseRates(double time, double[][] values, double[][] rates) {
+  public boolean baseRates(double time, double[][] values, double[][] rates, double reach) {
     double[] y = values[Blocks.STATE];
     return function.evaluate(time, y, rates[Blocks.STATE])
-        && (integrand == null || integrand.evaluate(time, y, rates[blocks().quadrature()]));
+        && (blocks().quadratures() == 0
+            || integrand().evaluate(time, y, rates[blocks().quadrature()]));
   }
 
   @Override
   public boolean rates(double time, double[][] values, double[][] rates) {
-    Blocks blocks = blocks();
     double[] y = values[Blocks.STATE];
-    boolean good = baseRates(time, values, rates);
-    for (int column = 0; good && column < blocks.columns(); column++) {
-      double[] s = values[blocks.sensitivity(column)];
+    boolean good = function.evaluate(time, y, rates[Blocks.STATE]);
+    for (int column = 0; good && column < blocks().columns(); column++) {
+      int block = blocks().sensitivity(column);
       good =
-          function.differentiate(
-                  column, time, y, rates[Blocks.STATE], s, rates[blocks.sensitivity(column)])
-              && (integrand == null
-                  || integrand.differentiate(
-                      column,
-                      time,
-                      y,
-                      rates[blocks.quadrature()],
-                      s,
-                      rates[blocks.quadratureSensitivity(column)]));
+          function.differentiate(column, time, y, rates[Blocks.STATE], values[block], rates[block]);
     }
-    return good;
+    return good && quadratureRates(time, values, rates);
   }
 
   @Override
@@ -175,21 +120,6 @@ public final class OdeModel extends Model {
   @Override
   public LinearPlan linearPlan() {
     return linearPlan;
-  }
-
-  @Override
-  public List<Event> events() {
-    return problem.events();
-  }
-
-  @Override
-  public double[] discontinuities() {
-    return problem.discontinuities();
-  }
-
-  @Override
-  public Structure structure() {
-    return problem.structure();
   }
 
   @Override

@@ -10,7 +10,7 @@ import org.sundials4j.NonlinearOptions;
  * The Jacobian at a root, or its transpose, as the plan of a linear solver whose stored matrices
  * are filled in, and as an accurate product by which that solver's answers are refined.
  */
-public final class RootMatrix {
+public final class RootMatrix implements LinearProblem {
   /** A supplied derivative further than this from that of F is an approximation, or wrong. */
   private static final double MISMATCH = 1e-6;
 
@@ -44,20 +44,29 @@ public final class RootMatrix {
     return model;
   }
 
+  @Override
+  public Equations equations() {
+    return model;
+  }
+
+  @Override
   public LinearPlan plan() {
     return plan;
   }
 
+  @Override
   public Linearization point() {
     return point;
   }
 
   /** Returns whether a set-up must call the user's solver. Stored matrices are current already. */
+  @Override
   public boolean needsRefresh() {
     return plan.setUpPart() instanceof LinearPlan.Custom;
   }
 
   /** Returns the weights of the norm in which residuals of this matrix are measured. */
+  @Override
   public double[] rowWeights() {
     return point.isTransposed()
         ? DoubleStream.of(model.stateScaling().weights()).map(w -> 1 / w).toArray()

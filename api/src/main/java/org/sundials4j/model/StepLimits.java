@@ -13,13 +13,22 @@ public record StepLimits(
     double convergenceCoefficient) {
   /** Takes the defaults from Table I of Hindmarsh et al. (2005). */
   static StepLimits forOde(IntegratorOptions options) {
+    return of(options, 7, 3, 0.1);
+  }
+
+  static StepLimits forDae(IntegratorOptions options) {
+    return of(options, 10, 4, 0.33);
+  }
+
+  private static StepLimits of(
+      IntegratorOptions options, int errorTestFailures, int iterations, double coefficient) {
     return new StepLimits(
         options.method().maxOrder(),
         options.minStep(),
         options.maxStep(),
-        options.maxErrorTestFailures().orElse(7),
+        options.maxErrorTestFailures().orElse(errorTestFailures),
         options.maxConvergenceFailures().orElse(10),
-        options.maxNonlinearIterations().orElse(3),
-        options.convergenceCoefficient().orElse(0.1));
+        options.maxNonlinearIterations().orElse(iterations),
+        options.convergenceCoefficient().orElse(coefficient));
   }
 }

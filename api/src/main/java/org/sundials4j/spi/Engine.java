@@ -1,7 +1,7 @@
 package org.sundials4j.spi;
 
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
-import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
 
 /** Makes the solvers of one backend. */
@@ -23,6 +23,6 @@ public interface Engine {
    */
   RootFinder rootFinder(RootSearch search);
 
-  /** Returns the linear solver for the derivatives at a root. */
-  RootSystem rootSystem(RootMatrix matrix);
+  /** Returns the linear solver for the derivatives at a root, or the start of a DAE. */
+  RootSystem rootSystem(LinearProblem matrix);
 }

@@ -1,8 +1,8 @@
 package org.sundials4j.spi;
 
-import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.LinearProblem;
 
-/** Solves systems with a {@link RootMatrix}. */
+/** Solves systems with a {@link LinearProblem}. */
 public interface RootSystem extends AutoCloseable {
   /** Prepares for solves, and returns false if the matrix is singular or a callback refuses. */
   boolean setUp();

@@ -8,15 +8,16 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_data;
 import java.nio.DoubleBuffer;
 import org.sundials4j.Counter;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.model.Equations;
 import org.sundials4j.model.LinearPlan;
-import org.sundials4j.model.NonlinearModel;
+import org.sundials4j.model.Linearization;
 
-/** Serves the linear solver of a nonlinear system, and counts the calls that C makes for it. */
+/** Serves the linear solver of an algebraic system, and counts the calls that C makes for it. */
 class AlgebraicCallbacks extends Callbacks {
-  final NonlinearModel model;
+  private final Equations model;
 
-  AlgebraicCallbacks(NonlinearModel model, LinearPlan plan, boolean transposed) {
-    super(model, plan, model.newLinearization(transposed), model.size());
+  AlgebraicCallbacks(Equations model, LinearPlan plan, Linearization point, int size) {
+    super(model, plan, point, size);
     this.model = model;
   }
 
@@ -43,6 +44,6 @@ class AlgebraicCallbacks extends Callbacks {
   }
 
   final DoubleBuffer view(Vector vector) {
-    return Mailbox.view(s4j_vector_data(vector), model.size());
+    return Mailbox.view(s4j_vector_data(vector), state.length);
   }
 }

@@ -134,7 +134,10 @@ abstract class Callbacks {
       requireNonNull(mailbox).reduce(equations.norms().space());
       return true;
     }
-    point.moveTo(time, x);
+    // A request without a time is for a point that Java holds still.
+    if (!Double.isNaN(time)) {
+      point.moveTo(time, x);
+    }
     if (request == S4J_CALL_PRODUCT) {
       return requireNonNull(product).multiply(point, input, output);
     }

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSearch;
 import org.sundials4j.spi.RootFinder.Outcome;
 
@@ -17,13 +18,19 @@ final class KinsolCallbacks extends AlgebraicCallbacks {
   /** A larger ratio of ‖F‖ to its best value could overflow KINSOL's cubic interpolation. */
   private static final double LARGEST_RATIO = 1e30;
 
+  private final NonlinearModel model;
   private final BestPoint best;
   private final NonlinearStrategy.Kind strategy;
   private boolean started;
   private @Nullable Outcome halt;
 
   KinsolCallbacks(RootSearch search) {
-    super(search.model(), search.plan(), false);
+    super(
+        search.model(),
+        search.plan(),
+        search.model().newLinearization(false),
+        search.model().size());
+    model = search.model();
     best = search.best();
     strategy = search.options().strategy().kind();
   }

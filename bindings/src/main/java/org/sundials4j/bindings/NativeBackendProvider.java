@@ -1,9 +1,9 @@
 package org.sundials4j.bindings;
 
 import org.sundials4j.Backend;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.driver.DrivenBackend;
 
 /** Offers the native backend. It touches no JavaCPP class until asked to load. */
@@ -20,7 +20,7 @@ public final class NativeBackendProvider implements Backend.Provider {
   }
 
   @Override
-  public boolean supports(OdeProblem problem, IntegratorOptions options) {
+  public boolean supports(InitialValueProblem problem, IntegratorOptions options) {
     return NativeEngine.unsupported(problem, options).isEmpty();
   }
 

@@ -2,14 +2,16 @@ package org.sundials4j.bindings;
 
 import java.util.Optional;
 import java.util.function.Function;
+import org.sundials4j.DaeProblem;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearStrategy;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
-import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
@@ -31,8 +33,12 @@ final class NativeEngine implements Engine {
   }
 
   private static NativeStepper create(Model model, int interval) {
+    unsupported(model.problem(), model.options()).ifPresent(NativeEngine::refuse);
+    if (model instanceof DaeModel dae) {
+      IdasCallbacks callbacks = new IdasCallbacks(dae);
+      return on(new Bridge(callbacks), bridge -> new IdasStepper(dae, callbacks, bridge, interval));
+    }
     OdeModel ode = (OdeModel) model;
-    unsupported(ode.problem(), model.options()).ifPresent(NativeEngine::refuse);
     CvodesCallbacks callbacks = new CvodesCallbacks(ode);
     return on(new Bridge(callbacks), bridge -> new CvodesStepper(ode, callbacks, bridge, interval));
   }
@@ -60,11 +66,15 @@ final class NativeEngine implements Engine {
   }
 
   @Override
-  public RootSystem rootSystem(RootMatrix matrix) {
+  public RootSystem rootSystem(LinearProblem matrix) {
     return new NativeRootSystem(matrix);
   }
 
-  static Optional<String> unsupported(OdeProblem problem, IntegratorOptions options) {
+  static Optional<String> unsupported(InitialValueProblem problem, IntegratorOptions options) {
+    if (problem instanceof DaeProblem && Model.solvesColumnsApart(options.sensitivities())) {
+      return Optional.of(
+          "the " + options.sensitivities().corrector() + " corrector of sensitivities for a DAE");
+    }
     if (options.sensitivities().corrector() == Sensitivities.Corrector.SIMULTANEOUS
         && !problem.constraints().isEmpty()) {
       return Optional.of("constraints together with the SIMULTANEOUS corrector of sensitivities");

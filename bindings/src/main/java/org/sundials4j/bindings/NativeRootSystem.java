@@ -16,13 +16,13 @@ import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_root_system;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Linearization;
-import org.sundials4j.model.RootMatrix;
 import org.sundials4j.spi.RootSystem;
 
-/** Solves with the Jacobian at a root, by the same C solvers that serve KINSOL. */
+/** Solves with one matrix, by the same C solvers that serve KINSOL. */
 final class NativeRootSystem implements RootSystem {
-  private final RootMatrix matrix;
+  private final LinearProblem matrix;
   private final AlgebraicCallbacks callbacks;
   private final Bridge bridge;
   private final Vector rightSide;
@@ -30,11 +30,14 @@ final class NativeRootSystem implements RootSystem {
   private final Pointer krylov;
   private final s4j_root_system system;
 
-  NativeRootSystem(RootMatrix matrix) {
+  NativeRootSystem(LinearProblem matrix) {
     this.matrix = matrix;
     Linearization root = matrix.point();
-    callbacks = new AlgebraicCallbacks(matrix.model(), matrix.plan(), root.isTransposed());
-    callbacks.point.lend(root.state(), root.functionValue(), root.errorWeights());
+    double[] state = root.state();
+    double[] functionValue = root.functionValue();
+    double[] weights = root.errorWeights();
+    callbacks = new AlgebraicCallbacks(matrix.equations(), matrix.plan(), root, state.length);
+    root.lend(state, functionValue, weights); // The callbacks lent it their own.
     bridge = new Bridge(callbacks);
     try {
       rightSide = callbacks.newVector(bridge, callbacks.output);
@@ -72,7 +75,7 @@ final class NativeRootSystem implements RootSystem {
     boolean good = isGood(s4j_root_system_solve(system, rightSide, solution, tolerance));
     callbacks.view(solution).get(0, b);
     if (!krylov.isNull()) {
-      Counters counters = matrix.model().counters();
+      Counters counters = matrix.equations().counters();
       counters.add(Counter.LINEAR_ITERATIONS, SUNLinSolNumIters(krylov));
       counters.add(Counter.LINEAR_CONVERGENCE_FAILURES, SUNLinSolLastFlag(krylov) == 0 ? 0 : 1);
       counters.add(Counter.PRECONDITIONER_SOLVES, s4j_root_system_preconditioner_solves(system));

@@ -1,15 +1,14 @@
 package org.sundials4j.pure;
 
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
-import org.sundials4j.model.OdeModel;
-import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSearch;
 import org.sundials4j.pure.checkpoint.Checkpointer;
 import org.sundials4j.pure.checkpoint.Restorable;
 import org.sundials4j.pure.nonlinear.JavaRootSystem;
 import org.sundials4j.pure.nonlinear.NewtonIteration;
 import org.sundials4j.pure.nonlinear.PicardIteration;
-import org.sundials4j.pure.ode.OdeStepper;
+import org.sundials4j.pure.stepper.MultistepStepper;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootFinder;
@@ -19,7 +18,7 @@ import org.sundials4j.spi.RootSystem;
 final class JavaEngine implements Engine {
   @Override
   public Restorable stepper(Model model) {
-    return new OdeStepper((OdeModel) model);
+    return new MultistepStepper(model);
   }
 
   @Override
@@ -35,7 +34,7 @@ final class JavaEngine implements Engine {
   }
 
   @Override
-  public RootSystem rootSystem(RootMatrix matrix) {
+  public RootSystem rootSystem(LinearProblem matrix) {
     return new JavaRootSystem(matrix);
   }
 }

@@ -35,6 +35,8 @@ import org.bytedeco.javacpp.tools.InfoMapper;
               "sunnonlinsol/sunnonlinsol_fixedpoint.h",
               "cvodes/cvodes.h",
               "cvodes/cvodes_ls.h",
+              "idas/idas.h",
+              "idas/idas_ls.h",
               "kinsol/kinsol.h",
               "kinsol/kinsol_ls.h",
               "s4j/bridge.h",
@@ -42,6 +44,7 @@ import org.bytedeco.javacpp.tools.InfoMapper;
               "s4j/linear.h",
               "s4j/integrator.h",
               "s4j/cvodes.h",
+              "s4j/idas.h",
               "s4j/kinsol.h"
             }))
 public class SundialsPreset implements InfoMapper {
@@ -56,6 +59,11 @@ public class SundialsPreset implements InfoMapper {
       CVLsPrecSolveFnB CVLsPrecSolveFnBS CVLsJacTimesSetupFn CVLsJacTimesSetupFnB
       CVLsJacTimesSetupFnBS CVLsJacTimesVecFn CVLsJacTimesVecFnB CVLsJacTimesVecFnBS
       CVLsLinSysFn CVLsLinSysFnB CVLsLinSysFnBS
+      IDAResFn IDARootFn IDAEwtFn IDAErrHandlerFn IDAQuadRhsFn IDASensResFn IDAQuadSensRhsFn
+      IDAResFnB IDAResFnBS IDAQuadRhsFnB IDAQuadRhsFnBS IDALsJacFn IDALsJacFnB IDALsJacFnBS
+      IDALsPrecSetupFn IDALsPrecSetupFnB IDALsPrecSetupFnBS IDALsPrecSolveFn IDALsPrecSolveFnB
+      IDALsPrecSolveFnBS IDALsJacTimesSetupFn IDALsJacTimesSetupFnB IDALsJacTimesSetupFnBS
+      IDALsJacTimesVecFn IDALsJacTimesVecFnB IDALsJacTimesVecFnBS
       KINSysFn KINErrHandlerFn KINInfoHandlerFn KINLsJacFn KINLsPrecSetupFn KINLsPrecSolveFn
       KINLsJacTimesVecFn
       """;
@@ -70,6 +78,7 @@ public class SundialsPreset implements InfoMapper {
       _SUNNonlinearSolverContent_FixedPoint CVadjCheckPointRec CVodeGetAdjCheckPointsInfo FILE
       SUNOutputFormat ModifiedGS ClassicalGS QRfact QRsol SUNModifiedGS SUNClassicalGS
       SUNQRfact SUNQRsol CVodeSetMonitorFrequency
+      IDAadjCheckPointRec IDAGetAdjCheckPointsInfo
       """;
 
   @Override

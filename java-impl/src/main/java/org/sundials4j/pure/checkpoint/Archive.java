@@ -39,6 +39,10 @@ public final class Archive {
     return (int) keep((double) value);
   }
 
+  public boolean keep(boolean value) {
+    return keep(value ? 1 : 0) == 1;
+  }
+
   public void keep(double[] values) {
     if (restoring) {
       System.arraycopy(numbers, position, values, 0, values.length);

@@ -12,11 +12,7 @@ import org.sundials4j.pure.kernel.Kernels;
  * = h / H_q changes only with h and q. Below, S_q = 1/ξ_1 + … + 1/ξ_q, which is H_q on an even
  * mesh.
  */
-final class Bdf extends Formula {
-  private static final double[] HARMONIC = {
-    0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60, 49.0 / 20
-  };
-
+final class Bdf extends DifferenceFormula {
   /** The leading error term can vanish on a shrinking mesh; those after it do not. */
   private static final double LEAST_DEFECT = 0.25;
 
@@ -32,27 +28,18 @@ final class Bdf extends Formula {
 
   @Override
   public void prepare(int order) {
-    double reciprocalStep = 1 / mesh.step();
-    double sum = 0;
-    for (int j = 1; j <= order; j++) {
-      sum += mesh.reciprocalRatio(j);
-      scales[j] = mesh.rescaling(j);
-      valueWeights[j] = scales[j];
-      slopeWeights[j] = scales[j] * sum * reciprocalStep;
-    }
-    gamma = mesh.step() / HARMONIC[order];
-    gain = 1;
+    double sum = preparePredictor(order);
     // Λ = B_0 + … + B_(q−1) + ξ_q (H_q − S_(q−1)) B_q
-    topGain = 1 + (HARMONIC[order] - sum) / mesh.reciprocalRatio(order);
+    topGain = 1 + (harmonic(order) - sum) / mesh.reciprocalRatio(order);
     // The predictor starts from a slope that carries the last step's defect, q times over.
     double defect = defect(order);
     amplification = 1 + order * defect;
-    errorConstant = defect / (HARMONIC[order] * amplification);
+    errorConstant = defect / (harmonic(order) * amplification);
   }
 
   /** Returns |1 + S_k − H_k|: the formula's defect at order k, over that on an even mesh. */
   private double defect(int order) {
-    double defect = 1 - HARMONIC[order];
+    double defect = 1 - harmonic(order);
     for (int i = 1; i <= order; i++) {
       defect += mesh.reciprocalRatio(i);
     }
@@ -72,13 +59,13 @@ final class Bdf extends Formula {
 
   @Override
   double lowerErrorConstant(int order) {
-    return defect(order - 1) * mesh.reciprocalRatio(order) / HARMONIC[order - 1];
+    return defect(order - 1) * mesh.reciprocalRatio(order) / harmonic(order - 1);
   }
 
   @Override
   double higherErrorConstant(int order) {
     return defect(order + 1)
-        / (mesh.reciprocalRatio(order + 1) * amplification * (order + 2) * HARMONIC[order + 1]);
+        / (mesh.reciprocalRatio(order + 1) * amplification * (order + 2) * harmonic(order + 1));
   }
 
   @Override
@@ -86,15 +73,10 @@ final class Bdf extends Formula {
     return mesh.rescaling(order) * mesh.stepRatio() * amplification / previousAmplification;
   }
 
-  @Override
-  double firstColumnScale() {
-    return mesh.lastStep();
-  }
-
   /** Adds the multiple of x² (x + ξ_1) ⋯ (x + ξ_(q−1)) that brings back the value at t(n−q). */
   @Override
   void raiseOrder(int order, double[][] columns, double[] correction) {
-    double unevenness = HARMONIC[order];
+    double unevenness = harmonic(order);
     for (int i = 1; i <= order; i++) {
       unevenness -= 1 / mesh.acceptedRatio(i);
     }
@@ -112,13 +94,5 @@ final class Bdf extends Formula {
         mesh.acceptedRatio(order - 1) / mesh.acceptedRatio(order),
         columns[order],
         columns[order - 1]);
-  }
-
-  @Override
-  public void interpolate(int order, double offset, int derivative, double[] weights) {
-    double scale = derivativeScale(derivative);
-    for (int j = 0; j <= order; j++) {
-      weights[j] = scale * basis(j, offset / mesh.lastStep())[derivative];
-    }
   }
 }

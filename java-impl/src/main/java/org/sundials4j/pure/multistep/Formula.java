@@ -8,7 +8,7 @@ import org.sundials4j.pure.checkpoint.Archive;
  * The coefficients of one family of formulas, for the step that the mesh proposes. The corrector
  * equation of every family is e = γ (y'(n) − predicted slope), where e = y(n) − predicted value.
  */
-public abstract sealed class Formula permits Bdf, Adams {
+public abstract sealed class Formula permits DifferenceFormula, Adams {
   final Mesh mesh;
 
   /** By column: its weight in the predicted value, in the predicted slope, and its rescaling. */
@@ -37,6 +37,16 @@ public abstract sealed class Formula permits Bdf, Adams {
 
   public static Formula of(Method.Family family, Mesh mesh, int maxOrder) {
     return family == Method.Family.BDF ? new Bdf(mesh, maxOrder) : new Adams(mesh, maxOrder);
+  }
+
+  /** Returns the BDF for a DAE. */
+  public static Formula implicit(Mesh mesh, int maxOrder) {
+    return new ImplicitBdf(mesh, maxOrder);
+  }
+
+  /** Returns whether the first slope stands for a value one step back, whatever that step is. */
+  public boolean inventsFirstPoint() {
+    return false;
   }
 
   /** Works out the coefficients of the proposed step. */

@@ -1,6 +1,7 @@
 package org.sundials4j.pure.multistep;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Norms;
 import org.sundials4j.pure.checkpoint.Archive;
@@ -23,6 +24,11 @@ public final class History {
   private final double[] absolute;
   private double[] correction;
   private double[] lastCorrection;
+
+  /** Zero for the components that are left out of the error test, if there are any. */
+  private double @Nullable [] mask;
+
+  private double[] testWeights;
   private double relative;
   private boolean controlled;
   private boolean mayExceedPrecision;
@@ -38,6 +44,7 @@ public final class History {
     rate = new double[size];
     update = new double[size];
     weights = new double[size];
+    testWeights = weights;
     absolute = new double[size];
     correction = new double[size];
     lastCorrection = new double[size];
@@ -57,6 +64,17 @@ public final class History {
     System.arraycopy(initial, 0, columns[0], 0, size);
   }
 
+  /** Leaves the components for which {@code mask} is zero out of the error test. */
+  public void restrictErrorTest(double[] mask) {
+    this.mask = mask;
+    testWeights = new double[size];
+  }
+
+  /** Adjusts a history that has taken no step to a first step that is so many times as long. */
+  public void stretchFirstStep(double factor) {
+    Kernels.scale(factor, columns[1], columns[1]);
+  }
+
   /** Makes a history of order one from the accepted value and its time derivative. */
   public void takeSlope(Formula formula, double[] derivative) {
     Kernels.scale(formula.firstColumnScale(), derivative, columns[1]);
@@ -65,6 +83,9 @@ public final class History {
   /** Sets the error weights for a step, and returns false if they ask for too much. */
   public boolean weigh() {
     Kernels.weigh(relative, absolute, columns[0], weights);
+    for (int i = 0; mask != null && i < size; i++) {
+      testWeights[i] = mask[i] * weights[i];
+    }
     return !mayExceedPrecision || UNIT_ROUNDOFF * norm(columns[0]) <= 1;
   }
 
@@ -82,6 +103,11 @@ public final class History {
   /** Sets {@link #update()} to the residual γ (rate − predicted slope) − e. */
   public void formResidual(double gamma) {
     Kernels.differenceSum(gamma, rate, slope, -1, correction, update);
+  }
+
+  /** Sets {@link #rate()} to the slope that the formula gives the trial value. */
+  public void formSlope(double gamma) {
+    Kernels.sum(1, slope, 1 / gamma, correction, rate);
   }
 
   /**
@@ -110,13 +136,24 @@ public final class History {
 
   /** Returns the local error that the step just accepted would have had at one order lower. */
   double lowerOrderError(Formula formula, int order) {
-    return formula.lowerErrorConstant(order) * norm(columns[order]);
+    return formula.lowerErrorConstant(order) * errorNorm(columns[order]);
+  }
+
+  /**
+   * Returns the same for the step being tried, one below {@code above}, which may be lower still.
+   */
+  double trialLowerOrderError(Formula formula, int order, int above) {
+    System.arraycopy(correction, 0, update, 0, size);
+    for (int j = order; j >= above; j--) {
+      kernels.add(formula.scales[j], columns[j], update, 0, size);
+    }
+    return formula.lowerErrorConstant(above) * errorNorm(update);
   }
 
   /** Returns the same for one order higher. The step before must have had the same order. */
   double higherOrderError(Formula formula, int order) {
     Kernels.sum(1, lastCorrection, -formula.previousCorrectionWeight(order), correction, update);
-    return formula.higherErrorConstant(order) * norm(update);
+    return formula.higherErrorConstant(order) * errorNorm(update);
   }
 
   public void archive(Archive archive, int order) {
@@ -141,6 +178,11 @@ public final class History {
 
   public double norm(double[] vector) {
     return norms.rootMeanSquare(kernels.dot(vector, vector, weights, 0, size));
+  }
+
+  /** Returns the norm of the error test. */
+  public double errorNorm(double[] vector) {
+    return norms.rootMeanSquare(kernels.dot(vector, vector, testWeights, 0, size));
   }
 
   /** Returns the inner product that belongs to {@link #norm}, times the number of unknowns. */

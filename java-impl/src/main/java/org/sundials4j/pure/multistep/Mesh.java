@@ -20,6 +20,7 @@ public final class Mesh {
   private double previousStep;
   private int equalSteps;
   private int preparedOrder;
+  private int acceptedSteps;
 
   public Mesh(int maxOrder) {
     accepted = new double[maxOrder + 2];
@@ -35,6 +36,7 @@ public final class Mesh {
       accepted[i] = i * firstStep;
     }
     step = firstStep;
+    acceptedSteps = 0;
     equalSteps = 0;
   }
 
@@ -64,13 +66,20 @@ public final class Mesh {
     accepted = trial;
     trial = before;
     equalSteps++;
+    acceptedSteps = Math.min(acceptedSteps + 1, accepted.length);
   }
 
   public void archive(Archive archive) {
     archive.keep(accepted);
     step = archive.keep(step);
     equalSteps = archive.keep(equalSteps);
+    acceptedSteps = archive.keep(acceptedSteps);
     preparedOrder = 0;
+  }
+
+  /** Returns how many of the steps that it holds were really taken. */
+  public int acceptedSteps() {
+    return acceptedSteps;
   }
 
   /** Returns how many of the latest accepted steps had the same size. */

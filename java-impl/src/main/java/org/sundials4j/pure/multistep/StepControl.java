@@ -1,45 +1,20 @@
 package org.sundials4j.pure.multistep;
 
-import java.util.stream.IntStream;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.pure.checkpoint.Archive;
 
-/** Chooses the step size and the order, by the rules of Hindmarsh et al. (2005), section 2.1. */
-public final class StepControl {
-  /** A step aims at this fraction of the tolerance, and at less when the order rises. */
-  private static final double TARGET = 1.0 / 6;
+/** Chooses the step size and the order. */
+public abstract sealed class StepControl permits OdeStepControl, DaeStepControl {
+  /** Below this share of the time, rounding t + h would falsify a step noticeably. */
+  private static final double SHORT_STEP = 1e-4;
 
-  private static final double HIGHER_ORDER_TARGET = 1.0 / 10;
-
-  /** A smaller gain does not repay the new factorization. */
-  private static final double LEAST_GROWTH = 1.5;
-
-  /**
-   * Above this error an Adams step shrinks before it fails, which buys accuracy for fewer calls of
-   * f. BDF steps stay constant for as long as they pass, since each change unsettles the estimate.
-   */
-  private static final double ADAMS_SHRINKS_ABOVE = 0.25;
-
-  private static final double MOST_GROWTH = 10;
-  private static final double MOST_FIRST_GROWTH = 1e4;
-  private static final double MOST_SHRINKAGE = 0.1;
-  private static final int FAILURES_BEFORE_LOWER_ORDER = 3;
-
-  /** By order, the error above which the step cannot grow enough: no need to take a power. */
-  private static final double[] STEADY_ERROR =
-      IntStream.rangeClosed(0, 13)
-          .mapToDouble(order -> Math.pow(LEAST_GROWTH, -(order + 1)))
-          .toArray();
-
-  private final StepLimits limits;
-  private final Formula formula;
+  final StepLimits limits;
+  final Formula formula;
   private final History[] histories;
-  private double step;
-  private int order;
-  private int stepsUntilOrderChoice;
-  private double mostGrowth;
+  double step;
+  int order;
 
-  public StepControl(StepLimits limits, Formula formula, History[] histories) {
+  StepControl(StepLimits limits, Formula formula, History[] histories) {
     this.limits = limits;
     this.formula = formula;
     this.histories = histories;
@@ -48,123 +23,85 @@ public final class StepControl {
   public void start(double firstStep) {
     step = firstStep;
     order = 1;
-    stepsUntilOrderChoice = 2;
-    mostGrowth = MOST_FIRST_GROWTH;
   }
 
   public void archive(Archive archive) {
     step = archive.keep(step);
     order = archive.keep(order);
-    stepsUntilOrderChoice = archive.keep(stepsUntilOrderChoice);
-    mostGrowth = archive.keep(mostGrowth);
   }
 
   /** Returns the signed size of the next attempt. */
-  public double step() {
+  public final double step() {
     return step;
   }
 
   /** Returns the order of the next attempt. */
-  public int order() {
+  public final int order() {
     return order;
   }
 
   /** Shortens the next attempt, to end at a limit. */
-  public void shortenTo(double shorter) {
+  public final void shortenTo(double shorter) {
     step = shorter;
   }
 
+  /** Makes a short step the exact distance to its end, or equal ones would all round one way. */
+  public final void roundAt(double time) {
+    double exact = (time + step) - time;
+    step = Math.abs(step) < SHORT_STEP * Math.abs(time) && exact != 0 ? exact : step;
+  }
+
   /** Shrinks the step after a failure, and returns false if it cannot be smaller. */
-  public boolean shrink(double factor) {
+  public final boolean shrink(double factor) {
     double least = Math.max(limits.minStep(), Double.MIN_NORMAL);
     if (Math.abs(step) <= least) {
       return false;
     }
     step = Math.copySign(Math.max(Math.abs(step) * factor, least), step);
-    mostGrowth = 1;
+    noteFailure();
     return true;
   }
 
-  /** Reacts to the given failure of the error test in one step, and returns as {@link #shrink}. */
-  public boolean afterErrorTestFailure(double error, int failures) {
-    if (distrustsHistory(failures)) {
-      changeOrder(Math.max(1, order - 1));
-      return shrink(MOST_SHRINKAGE);
-    }
-    double factor = Math.pow(TARGET / error, 1.0 / (order + 1));
-    factor = factor > MOST_SHRINKAGE ? factor : MOST_SHRINKAGE;
-    return shrink(failures >= 2 ? Math.min(factor, 0.2) : factor);
-  }
+  abstract void noteFailure();
 
-  /** Returns whether so many failures show that the solution is not as smooth as the history. */
-  public static boolean distrustsHistory(int failures) {
-    return failures > FAILURES_BEFORE_LOWER_ORDER;
-  }
+  /** Reacts to the given failure of the error test in one step, and returns as {@link #shrink}. */
+  public abstract boolean afterErrorTestFailure(double error, int failures);
+
+  /** Returns whether so many failures of the error test call for slopes from the equations. */
+  public abstract boolean wantsNewSlopes(int failures);
 
   /** Chooses the next step and order, at most {@code highestOrder}, after a step was accepted. */
-  public void afterSuccess(double error, int highestOrder) {
-    double limit = mostGrowth;
-    mostGrowth = MOST_GROWTH;
-    stepsUntilOrderChoice--;
-    if (limit == 1) {
-      stepsUntilOrderChoice = Math.max(stepsUntilOrderChoice, 2);
-      return;
-    }
-    if (order > highestOrder) {
-      resize(Math.min(limit, Math.pow(TARGET / lowerOrderError(), 1.0 / order)));
-      changeOrder(order - 1);
-      return;
-    }
-    double best = growth(error / TARGET, order);
-    int bestOrder = order;
-    if (stepsUntilOrderChoice <= 0) {
-      stepsUntilOrderChoice = 2;
-      double lower = order > 1 ? growth(lowerOrderError() / TARGET, order - 1) : 0;
-      double higher =
-          order < highestOrder ? growth(higherOrderError() / HIGHER_ORDER_TARGET, order + 1) : 0;
-      if (Math.max(lower, higher) > best) {
-        best = Math.max(lower, higher);
-        bestOrder = lower >= higher ? order - 1 : order + 1;
-      }
-    }
-    if (best > 0) {
-      resize(Math.min(best, limit));
-    } else if (error > ADAMS_SHRINKS_ABOVE && formula instanceof Adams) {
-      resize(Math.pow(TARGET / error, 1.0 / (order + 1)));
-    }
-    if (bestOrder != order) {
-      changeOrder(bestOrder);
-    }
-  }
+  public abstract void afterSuccess(double error, int highestOrder);
 
-  /** Returns how much the step could grow at an order, or 0 if not by enough to bother. */
-  private static double growth(double errorOverTarget, int order) {
-    return errorOverTarget <= STEADY_ERROR[order]
-        ? Math.pow(errorOverTarget + 1e-80, -1.0 / (order + 1))
-        : 0;
-  }
-
-  private void resize(double factor) {
+  final void resize(double factor) {
     step =
         Math.copySign(
             Math.max(limits.minStep(), Math.min(Math.abs(step) * factor, limits.maxStep())), step);
   }
 
-  private void changeOrder(int newOrder) {
-    order = newOrder;
-    stepsUntilOrderChoice = newOrder + 1;
-  }
-
-  private double lowerOrderError() {
+  /** Returns the local error that the accepted step would have had at one below an order. */
+  final double errorBelow(int above) {
     double error = 0;
     for (History history : histories) {
       error =
-          history.isControlled() ? Math.max(error, history.lowerOrderError(formula, order)) : error;
+          history.isControlled() ? Math.max(error, history.lowerOrderError(formula, above)) : error;
     }
     return error;
   }
 
-  private double higherOrderError() {
+  /** Returns the same for the step being tried. */
+  final double trialErrorBelow(int above) {
+    double error = 0;
+    for (History history : histories) {
+      error =
+          history.isControlled()
+              ? Math.max(error, history.trialLowerOrderError(formula, order, above))
+              : error;
+    }
+    return error;
+  }
+
+  final double higherOrderError() {
     double error = 0;
     for (History history : histories) {
       error =

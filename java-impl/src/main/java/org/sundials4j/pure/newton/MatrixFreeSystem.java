@@ -65,7 +65,7 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
       Linearization at, double[] b, double[] weights, double tolerance, boolean first) {
     point = at;
     double target = toleranceFactor * tolerance;
-    if (norm(b, weights) <= target) {
+    if (at.hasScaledResidual() && norm(b, weights) <= target) {
       // Already small enough. At first, b itself is kept as the correction, for the error estimate.
       if (!first) {
         Arrays.fill(b, 0);

@@ -1,16 +1,16 @@
 package org.sundials4j.pure.nonlinear;
 
-import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.spi.RootSystem;
 
-/** Solves with the Jacobian at a root. */
+/** Solves with one matrix: the Jacobian at a root, or at the start of a DAE. */
 public final class JavaRootSystem implements RootSystem {
-  private final RootMatrix matrix;
+  private final LinearProblem matrix;
   private final ScaledSystem solver;
 
-  public JavaRootSystem(RootMatrix matrix) {
+  public JavaRootSystem(LinearProblem matrix) {
     this.matrix = matrix;
-    solver = new ScaledSystem(matrix.plan(), matrix.model(), matrix.rowWeights());
+    solver = new ScaledSystem(matrix.plan(), matrix.equations(), matrix.rowWeights());
   }
 
   @Override

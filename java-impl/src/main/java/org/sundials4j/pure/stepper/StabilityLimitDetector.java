@@ -1,4 +1,4 @@
-package org.sundials4j.pure.ode;
+package org.sundials4j.pure.stepper;
 
 import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.multistep.History;

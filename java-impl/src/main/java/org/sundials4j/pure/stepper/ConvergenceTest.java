@@ -1,4 +1,4 @@
-package org.sundials4j.pure.ode;
+package org.sundials4j.pure.stepper;
 
 /** Judges a linearly convergent iteration from the sizes of its updates. */
 final class ConvergenceTest {

@@ -1,4 +1,4 @@
-package org.sundials4j.pure.ode;
+package org.sundials4j.pure.stepper;
 
 /**
  * Decides when the Newton matrix is formed again, and when the Jacobian in it is evaluated again

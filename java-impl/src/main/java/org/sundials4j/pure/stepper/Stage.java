@@ -1,4 +1,4 @@
-package org.sundials4j.pure.ode;
+package org.sundials4j.pure.stepper;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -11,7 +11,7 @@ import org.sundials4j.model.Model;
 final class Stage {
   final int first;
   final int end;
-  final ConvergenceTest convergence = new ConvergenceTest();
+
   final Counter iterations;
   final Counter convergenceFailures;
   final Counter errorTestFailures;

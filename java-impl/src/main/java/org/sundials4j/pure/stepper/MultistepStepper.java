@@ -1,4 +1,4 @@
-package org.sundials4j.pure.ode;
+package org.sundials4j.pure.stepper;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,24 +7,28 @@ import org.sundials4j.Counter;
 import org.sundials4j.Method;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Counters;
+import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.checkpoint.Restorable;
 import org.sundials4j.pure.kernel.Kernels;
 import org.sundials4j.pure.multistep.ConstraintCheck;
+import org.sundials4j.pure.multistep.DaeStepControl;
 import org.sundials4j.pure.multistep.Formula;
 import org.sundials4j.pure.multistep.History;
 import org.sundials4j.pure.multistep.Mesh;
+import org.sundials4j.pure.multistep.OdeStepControl;
 import org.sundials4j.pure.multistep.StepControl;
 
 /**
  * Takes BDF or Adams steps: predict, correct stage by stage, test the error, and retry or accept.
  */
-public final class OdeStepper implements Restorable {
+public final class MultistepStepper implements Restorable {
   private static final double SHRINKAGE_WITHOUT_CONVERGENCE = 0.25;
 
-  private final OdeModel model;
+  private final Model model;
   private final StepLimits limits;
   private final Counters counters;
   private final Mesh mesh;
@@ -32,7 +36,7 @@ public final class OdeStepper implements Restorable {
   private final History[] histories;
   private final Stage[] stages;
   private final StepControl control;
-  private final JacobianPolicy policy = new JacobianPolicy();
+
   private final Corrector corrector;
   private final @Nullable ConstraintCheck constraints;
   private final @Nullable StabilityLimitDetector stability;
@@ -52,7 +56,7 @@ public final class OdeStepper implements Restorable {
   /** The local error of the attempt. */
   private double error;
 
-  public OdeStepper(OdeModel model) {
+  public MultistepStepper(Model model) {
     this.model = model;
     limits = model.limits();
     counters = model.counters();
@@ -60,7 +64,10 @@ public final class OdeStepper implements Restorable {
     Method method = model.options().method();
     int maxOrder = limits.maxOrder();
     mesh = new Mesh(maxOrder);
-    formula = Formula.of(method.family(), mesh, maxOrder);
+    formula =
+        model instanceof DaeModel
+            ? Formula.implicit(mesh, maxOrder)
+            : Formula.of(method.family(), mesh, maxOrder);
     histories = new History[blocks.count()];
     acceptedValues = new double[blocks.count()][];
     rates = new double[blocks.count()][];
@@ -71,8 +78,16 @@ public final class OdeStepper implements Restorable {
     }
     History state = histories[Blocks.STATE];
     stages = Stage.plan(blocks, model.options().sensitivities());
-    control = new StepControl(limits, formula, histories);
-    corrector = new Corrector(model, histories, stages, policy);
+    if (model instanceof DaeModel dae) {
+      control = new DaeStepControl(limits, formula, histories);
+      corrector = new DaeCorrector(dae, histories);
+      for (int block = 0; block < blocks.quadrature(); block++) {
+        dae.errorTestMask().ifPresent(histories[block]::restrictErrorTest);
+      }
+    } else {
+      control = new OdeStepControl(limits, formula, histories);
+      corrector = new OdeCorrector((OdeModel) model, histories);
+    }
     constraints =
         model.isConstrained() ? new ConstraintCheck(model.bounds(), model.space(), state) : null;
     stability = method.detectsStabilityLimit() ? new StabilityLimitDetector(state, maxOrder) : null;
@@ -123,6 +138,7 @@ public final class OdeStepper implements Restorable {
     errorTestFailures = 0;
     convergenceFailures = 0;
     while (true) {
+      control.roundAt(time);
       boolean arrives = Math.abs(limit - time) <= Math.abs(control.step()) * (1 + 1e-13);
       if (arrives) {
         control.shortenTo(limit - time);
@@ -143,8 +159,7 @@ public final class OdeStepper implements Restorable {
     if (!predict()) {
       return Outcome.NOT_CONVERGED;
     }
-    double tolerance = limits.convergenceCoefficient() / formula.errorConstant();
-    corrector.begin(end, formula.gamma(), tolerance);
+    corrector.begin(end, formula);
     error = 0;
     for (Stage stage : stages) {
       double norm = corrector.solve(stage);
@@ -152,7 +167,7 @@ public final class OdeStepper implements Restorable {
         return failed(stage, stage.convergenceFailures, Outcome.NOT_CONVERGED);
       }
       if (constraints != null && stage.first == Blocks.STATE && constraints.isViolated()) {
-        if (!constraints.project(tolerance)) {
+        if (!constraints.project(corrector.tolerance)) {
           return failed(stage, stage.convergenceFailures, Outcome.CONSTRAINT_VIOLATED);
         }
         norm = corrector.correctionNorm(stage);
@@ -174,6 +189,7 @@ public final class OdeStepper implements Restorable {
   }
 
   private boolean predict() {
+    // A DAE may drop several orders at once, which needs nothing done to its history.
     if (control.order() != order) {
       for (History history : histories) {
         history.changeOrder(formula, order, control.order());
@@ -189,6 +205,12 @@ public final class OdeStepper implements Restorable {
       }
       needsSlopes = false;
     }
+    if (mesh.acceptedSteps() == 0 && formula.inventsFirstPoint()) {
+      for (History history : histories) {
+        history.stretchFirstStep(control.step() / mesh.lastStep());
+      }
+      mesh.start(control.step());
+    }
     if (mesh.propose(control.step(), order)) {
       formula.prepare(order);
     }
@@ -200,13 +222,13 @@ public final class OdeStepper implements Restorable {
 
   private boolean prepareRetry(Outcome outcome) {
     if (outcome == Outcome.ERROR_TEST_FAILED) {
-      policy.discardMatrix();
+      corrector.errorTestFailed();
       errorTestFailures++;
-      needsSlopes = order == 1 && StepControl.distrustsHistory(errorTestFailures);
+      needsSlopes = control.wantsNewSlopes(errorTestFailures);
       return errorTestFailures < limits.maxErrorTestFailures()
           && control.afterErrorTestFailure(error, errorTestFailures);
     }
-    policy.discardJacobian();
+    corrector.discardJacobian();
     double factor =
         outcome == Outcome.CONSTRAINT_VIOLATED
             ? requireNonNull(constraints).stepFactor()
@@ -221,7 +243,7 @@ public final class OdeStepper implements Restorable {
     }
     mesh.accept();
     formula.accept();
-    policy.stepAccepted();
+    corrector.stepAccepted();
     acceptedErrorConstant = formula.errorConstant();
     counters.add(Counter.STEPS);
     if (stability != null && stability.observe(order, mesh)) {

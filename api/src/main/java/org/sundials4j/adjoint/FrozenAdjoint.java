@@ -1,0 +1,105 @@
+package org.sundials4j.adjoint;
+
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.sundials4j.DaeProblem;
+import org.sundials4j.Initialization;
+import org.sundials4j.Integrator;
+import org.sundials4j.IntegratorOptions;
+import org.sundials4j.LinearSolver;
+import org.sundials4j.model.RowSizes;
+
+/**
+ * Finds consistent values of Mᵀ x' + Kᵀ x = c at the point of a {@link DaeTranspose}, as those of
+ * any DAE are found. Every start of the adjoint system comes down to that.
+ */
+final class FrozenAdjoint implements AutoCloseable {
+  private static final double TOLERANCE = 1e-8;
+
+  /** Consistent values. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  record Values(double[] x, double[] slope) {}
+
+  private final DaeTranspose transpose;
+  private final double[] source;
+  private final double[] work;
+  private final double[] moreWork;
+
+  /**
+   * The size of each component of x that has a unit effect on the objective, the largest being 1.
+   */
+  private final double[] shape;
+
+  private final double[] unitSource;
+  private final DaeProblem problem;
+  private final Integrator integrator;
+
+  FrozenAdjoint(
+      RecordedPass pass,
+      DaeTranspose transpose,
+      Scales scales,
+      RowSizes rows,
+      LinearSolver solver) {
+    this.transpose = transpose;
+    int size = pass.model().blocks().size();
+    source = new double[size];
+    work = new double[size];
+    moreWork = new double[size];
+    double largest = IntStream.range(0, size).mapToDouble(rows::weight).max().orElseThrow();
+    shape = IntStream.range(0, size).mapToDouble(i -> rows.weight(i) / largest).toArray();
+    unitSource =
+        IntStream.range(0, size)
+            .mapToDouble(i -> rows.rate() / (largest * scales.state(i)))
+            .toArray();
+    DaeProblem.Builder builder =
+        DaeProblem.builder(this::residual)
+            .initialState(new double[size])
+            .initialization(Initialization.AS_GIVEN)
+            .structure(BackwardOptions.transposed(pass.model().structure(), size));
+    if (transpose.hasMatrices()) {
+      builder.jacobian(
+          (t, x, slope, none, alpha, matrix) -> transpose.addMatrices(1, matrix, alpha, matrix));
+    }
+    problem = builder.build();
+    integrator =
+        pass.backend()
+            .integrator(
+                problem,
+                IntegratorOptions.builder()
+                    .tolerances(
+                        TOLERANCE, DoubleStream.of(shape).map(each -> TOLERANCE * each).toArray())
+                    .linearSolver(solver)
+                    .build());
+  }
+
+  private void residual(double t, double[] x, double[] slope, double[] unused, double[] out) {
+    transpose.multiply(x, out, work);
+    transpose.multiply(slope, work, moreWork);
+    Vectors.add(1, moreWork, out);
+    Vectors.add(-1, source, out);
+  }
+
+  /** Keeps Mᵀ x as in {@code start}, or for {@code FROM_DERIVATIVE} keeps x' = 0. */
+  Values solve(double[] start, double[] c, Initialization initialization) {
+    // The system is linear, so it can be scaled to the sizes that its tolerances expect.
+    double scale = Double.MIN_NORMAL;
+    for (int i = 0; i < c.length; i++) {
+      scale =
+          Math.max(scale, Math.max(Math.abs(start[i]) / shape[i], Math.abs(c[i]) / unitSource[i]));
+    }
+    System.arraycopy(Vectors.times(1 / scale, c), 0, source, 0, c.length);
+    integrator.restart(
+        problem.toBuilder()
+            .initialState(Vectors.times(1 / scale, start))
+            .initialization(initialization)
+            .build());
+    return new Values(
+        Vectors.times(scale, integrator.state()),
+        Vectors.times(scale, integrator.derivativeAt(0, 1).state()));
+  }
+
+  @Override
+  public void close() {
+    integrator.close();
+  }
+}

@@ -1,0 +1,47 @@
+package org.sundials4j.pure.multistep;
+
+/**
+ * What the two forms of BDF share: a history of modified divided differences of the values, and γ =
+ * h / H_q with H_q = 1 + 1/2 + … + 1/q.
+ */
+abstract sealed class DifferenceFormula extends Formula permits Bdf, ImplicitBdf {
+  private static final double[] HARMONIC = {
+    0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60, 49.0 / 20
+  };
+
+  DifferenceFormula(Mesh mesh, int maxOrder) {
+    super(mesh, maxOrder);
+  }
+
+  static double harmonic(int order) {
+    return HARMONIC[order];
+  }
+
+  /** Works out the predictor's weights and γ, and returns S_q = 1/ξ_1 + … + 1/ξ_q. */
+  final double preparePredictor(int order) {
+    double reciprocalStep = 1 / mesh.step();
+    double sum = 0;
+    for (int j = 1; j <= order; j++) {
+      sum += mesh.reciprocalRatio(j);
+      scales[j] = mesh.rescaling(j);
+      valueWeights[j] = scales[j];
+      slopeWeights[j] = scales[j] * sum * reciprocalStep;
+    }
+    gamma = mesh.step() / HARMONIC[order];
+    gain = 1;
+    return sum;
+  }
+
+  @Override
+  final double firstColumnScale() {
+    return mesh.lastStep();
+  }
+
+  @Override
+  public final void interpolate(int order, double offset, int derivative, double[] weights) {
+    double scale = derivativeScale(derivative);
+    for (int j = 0; j <= order; j++) {
+      weights[j] = scale * basis(j, offset / mesh.lastStep())[derivative];
+    }
+  }
+}

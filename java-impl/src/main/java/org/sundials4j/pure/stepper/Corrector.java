@@ -1,0 +1,152 @@
+package org.sundials4j.pure.stepper;
+
+import org.sundials4j.Sensitivities;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Counters;
+import org.sundials4j.model.Linearization;
+import org.sundials4j.model.Model;
+import org.sundials4j.pure.multistep.Formula;
+import org.sundials4j.pure.multistep.History;
+import org.sundials4j.pure.newton.NewtonSystem;
+
+/** Solves the implicit equations of a step, one {@link Stage} at a time. */
+abstract sealed class Corrector permits OdeCorrector, DaeCorrector {
+  /** What {@link #solve} returns when it finds no solution. */
+  static final double FAILED = Double.NaN;
+
+  final Blocks blocks;
+  final Counters counters;
+  final History[] histories;
+  final History state;
+  final NewtonSystem system;
+  final Linearization point;
+  final int mostIterations;
+  final double convergenceCoefficient;
+  private final Model model;
+  private final boolean direct;
+  double time;
+  double gamma;
+  double tolerance;
+
+  /** Whether the state's function value belongs to its trial value. */
+  boolean stateIsEvaluated;
+
+  /** Whether the last iteration failed in a way that a better matrix cannot mend. */
+  boolean hopeless;
+
+  Corrector(Model model, History[] histories) {
+    this.model = model;
+    this.histories = histories;
+    blocks = model.blocks();
+    counters = model.counters();
+    state = histories[Blocks.STATE];
+    system = NewtonSystem.of(model.linearPlan(), model, blocks.size());
+    point = model.newLinearization();
+    mostIterations = model.limits().maxIterations();
+    convergenceCoefficient = model.limits().convergenceCoefficient();
+    direct =
+        model.options().sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT;
+  }
+
+  /** Begins an attempt at a step, whose histories hold their predictions. */
+  void begin(double end, Formula formula) {
+    time = end;
+    gamma = formula.gamma();
+    stateIsEvaluated = false;
+  }
+
+  /** Demands a new Jacobian, as when the corrector forces a smaller step. */
+  abstract void discardJacobian();
+
+  abstract void errorTestFailed();
+
+  abstract void stepAccepted();
+
+  /** Iterates with the matrix that is due, and returns as {@link #solve}. */
+  abstract double iterate(Stage stage);
+
+  /** Reacts to a failure to converge, and returns whether a better matrix may yet save the step. */
+  abstract boolean tryBetterMatrix();
+
+  /** Drops all that was learnt in earlier steps. */
+  void forget() {
+    discardJacobian();
+    system.forget();
+  }
+
+  /** Corrects a stage, and returns the largest norm of e among its controlled blocks, or NaN. */
+  final double solve(Stage stage) {
+    if (stage.explicit) {
+      return integrate(stage);
+    }
+    if (direct && stage.column == 0) {
+      discardJacobian(); // To be taken at the corrected state: one solve is then exact.
+    }
+    while (true) {
+      double norm = iterate(stage);
+      if (!Double.isNaN(norm) || hopeless || !system.needsSetUp() || !tryBetterMatrix()) {
+        return norm;
+      }
+      for (int block = stage.first; block < stage.end; block++) {
+        histories[block].returnToPrediction();
+      }
+      stateIsEvaluated &= stage.first != Blocks.STATE;
+    }
+  }
+
+  private double integrate(Stage stage) {
+    double largest = 0;
+    for (int block = stage.first; block < stage.end; block++) {
+      if (!evaluateQuadrature(block)) {
+        return FAILED;
+      }
+      History history = histories[block];
+      history.formResidual(gamma);
+      double norm = history.correct(1);
+      largest = history.isControlled() ? Math.max(largest, norm) : largest;
+    }
+    return largest;
+  }
+
+  private boolean evaluateQuadrature(int block) {
+    int column = blocks.column(block);
+    double[] out = histories[block].rate();
+    return column < 0
+        ? model.integrand().evaluate(time, state.value(), out)
+        : model
+            .integrand()
+            .differentiate(
+                column,
+                time,
+                state.value(),
+                histories[blocks.quadrature()].rate(),
+                histories[blocks.sensitivity(column)].value(),
+                out);
+  }
+
+  /** Overwrites a block's residual with its update, and returns whether that is of use. */
+  final boolean solveLinearSystem(History history, boolean first) {
+    NewtonSystem.Result result =
+        system.solve(point, history.update(), history.weights(), tolerance, first);
+    // A solve that stops far short gives a small update, which could pass for convergence.
+    return result == NewtonSystem.Result.SOLVED
+        || (result == NewtonSystem.Result.IMPROVED && first && system.cameNear());
+  }
+
+  /** Returns the largest norm of e among the controlled blocks of a stage. */
+  final double correctionNorm(Stage stage) {
+    double largest = 0;
+    for (int block = stage.first; block < stage.end; block++) {
+      History history = histories[block];
+      largest =
+          history.isControlled()
+              ? Math.max(largest, history.errorNorm(history.correction()))
+              : largest;
+    }
+    return largest;
+  }
+
+  final long bytes() {
+    return system.bytes();
+  }
+}

@@ -1,0 +1,180 @@
+package org.sundials4j.pure.stepper;
+
+import java.util.Arrays;
+import org.sundials4j.Counter;
+import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Clock;
+import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.DaeResidual;
+import org.sundials4j.pure.multistep.Formula;
+import org.sundials4j.pure.multistep.History;
+
+/**
+ * Solves F(t, predicted value + e, predicted slope + α e) = 0 by Newton's method, with the tests of
+ * Hindmarsh et al. (2005), section 2.3.
+ */
+final class DaeCorrector extends Corrector {
+  private static final double MOST_ALPHA_RATIO = 5.0 / 3;
+  private static final double DIVERGENCE = 0.9;
+
+  /** A first update below this share of the tolerance is noise, and says nothing about the rate. */
+  private static final double NOISE = 1e-4;
+
+  /** What {@link #remainders} are taken to be after a new matrix, and after a change of α. */
+  private static final double AFTER_SET_UP = 20;
+
+  private static final double AFTER_NEW_ALPHA = 100;
+
+  private final DaeResidual residual;
+  private final Clock clock;
+  private final double[] stateResidual;
+
+  /** By the first block of a stage: the error left over the last update, R / (1 − R) at rate R. */
+  private final double[] remainders;
+
+  /** γ = 1/α of the matrix, or NaN if there is none. */
+  private double matrixGamma = Double.NaN;
+
+  private boolean matrixIsCurrent;
+
+  DaeCorrector(DaeModel model, History[] histories) {
+    super(model, histories);
+    residual = model.residual();
+    clock = model.clock();
+    stateResidual = new double[blocks.size()];
+    remainders = new double[blocks.quadrature()];
+    tolerance = convergenceCoefficient;
+    point.lend(state.value(), stateResidual, state.weights());
+    point.lendDerivative(state.rate());
+  }
+
+  @Override
+  void begin(double end, Formula formula) {
+    if (formula.gamma() != gamma) {
+      Arrays.fill(remainders, AFTER_NEW_ALPHA);
+    }
+    super.begin(end, formula);
+    matrixIsCurrent = false;
+  }
+
+  @Override
+  void discardJacobian() {
+    matrixGamma = Double.NaN;
+  }
+
+  @Override
+  void errorTestFailed() {
+    // The smaller step changes α, which decides.
+  }
+
+  @Override
+  void stepAccepted() {
+    // A matrix serves for as long as it works.
+  }
+
+  @Override
+  boolean tryBetterMatrix() {
+    discardJacobian();
+    return !matrixIsCurrent;
+  }
+
+  @Override
+  double iterate(Stage stage) {
+    double firstNorm = 0;
+    for (int iteration = 0; iteration < mostIterations; iteration++) {
+      hopeless = !evaluate(stage) || (iteration == 0 && !setUpIfDue());
+      if (hopeless) {
+        return FAILED;
+      }
+      counters.add(stage.iterations);
+      double norm = update(stage, iteration == 0);
+      if (iteration == 0) {
+        firstNorm = norm;
+      } else {
+        double rate =
+            iteration == 1 ? norm / firstNorm : Math.pow(norm / firstNorm, 1.0 / iteration);
+        if (!(rate <= DIVERGENCE)) {
+          return FAILED;
+        }
+        remainders[stage.first] = rate / (1 - rate);
+      }
+      if (!Double.isFinite(norm)) {
+        return FAILED;
+      }
+      if (remainders[stage.first] * norm <= tolerance || firstNorm <= NOISE * tolerance) {
+        return correctionNorm(stage);
+      }
+    }
+    return FAILED;
+  }
+
+  /** Solves for the updates of a stage and applies them. Returns their largest norm, or NaN. */
+  private double update(Stage stage, boolean first) {
+    if (system.readsFunctionValue() && !evaluateState()) {
+      return FAILED;
+    }
+    point.moveTo(time, system.lags() ? matrixGamma : gamma);
+    for (int block = stage.first; block < stage.end; block++) {
+      if (!solveLinearSystem(histories[block], first)) {
+        return FAILED;
+      }
+    }
+    // With a matrix for another α, differential components want a scale of ᾱ/α and the others one.
+    double scale = system.lags() ? 2 / (1 + matrixGamma / gamma) : 1;
+    double largest = 0;
+    for (int block = stage.first; block < stage.end; block++) {
+      largest = Math.max(largest, histories[block].correct(-scale));
+    }
+    stateIsEvaluated &= stage.first != Blocks.STATE;
+    return largest;
+  }
+
+  private boolean setUpIfDue() {
+    double ratio = matrixGamma / gamma;
+    if (ratio <= MOST_ALPHA_RATIO && ratio * MOST_ALPHA_RATIO >= 1) {
+      return true;
+    }
+    counters.add(Counter.LINEAR_SETUPS);
+    point.moveTo(time, gamma);
+    Arrays.fill(remainders, AFTER_SET_UP);
+    matrixIsCurrent = evaluateState() && system.setUp(point, true);
+    matrixGamma = matrixIsCurrent ? gamma : Double.NaN;
+    return matrixIsCurrent;
+  }
+
+  /** Leaves the residual of each block of a stage in its update. */
+  private boolean evaluate(Stage stage) {
+    if (stage.first == Blocks.STATE) {
+      if (!evaluateState()) {
+        return false;
+      }
+      System.arraycopy(stateResidual, 0, state.update(), 0, stateResidual.length);
+    } else {
+      state.formSlope(gamma);
+    }
+    for (int block = Math.max(1, stage.first); block < stage.end; block++) {
+      History history = histories[block];
+      history.formSlope(gamma);
+      if (!residual.differentiate(
+          blocks.column(block),
+          clock.forCallback(time),
+          state.value(),
+          state.rate(),
+          history.value(),
+          history.rate(),
+          history.update())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean evaluateState() {
+    if (!stateIsEvaluated) {
+      state.formSlope(gamma);
+      stateIsEvaluated =
+          residual.evaluate(clock.forCallback(time), state.value(), state.rate(), stateResidual);
+    }
+    return stateIsEvaluated;
+  }
+}
