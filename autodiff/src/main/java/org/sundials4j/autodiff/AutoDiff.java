@@ -1,6 +1,8 @@
 package org.sundials4j.autodiff;
 
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.DaeProblem;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
@@ -25,7 +27,12 @@ public final class AutoDiff {
 
   /** Returns the problem with the derivatives of its function, quadratures and initial state. */
   public static OdeProblem derive(OdeProblem problem) {
-    return OdeDerivation.derive(present("problem", problem));
+    return InitialValueDerivation.derive(present("problem", problem));
+  }
+
+  /** Returns the problem with the derivatives of its residual, quadratures and initial state. */
+  public static DaeProblem derive(DaeProblem problem) {
+    return InitialValueDerivation.derive(present("problem", problem));
   }
 
   /** Returns the problem with the derivatives of its function. */
@@ -34,8 +41,9 @@ public final class AutoDiff {
   }
 
   /** Returns the objective with the derivatives of its terms, for problems of this one's sizes. */
-  public static Objective derive(Objective objective, OdeProblem problem) {
-    return OdeDerivation.derive(present("objective", objective), present("problem", problem));
+  public static Objective derive(Objective objective, InitialValueProblem problem) {
+    return InitialValueDerivation.derive(
+        present("objective", objective), present("problem", problem));
   }
 
   /** Returns the functional with its derivatives, for problems of this one's sizes. */
