@@ -16,6 +16,7 @@ import static org.sundials4j.conformance.DerivativeChecks.vector;
 
 import java.util.SplittableRandom;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.sundials4j.Backend;
 import org.sundials4j.DaeProblem;
@@ -26,6 +27,7 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.Structure;
 import org.sundials4j.Trajectory;
 import org.sundials4j.autodiff.AutoDiff;
+import org.sundials4j.catalogue.Daes;
 
 /** The derivatives of residuals F(t, y, y', p). */
 class AutoDiffDaeTest {
@@ -51,6 +53,12 @@ class AutoDiffDaeTest {
         .isEqualTo(size == 3 ? Structure.Kind.DENSE : Structure.Kind.SPARSE);
     check(problem, 0.5);
     check(problem, 2);
+  }
+
+  @ParameterizedTest
+  @MethodSource("org.sundials4j.catalogue.Daes#all")
+  void catalogueDerivesAsItIsWritten(Daes.Entry entry) {
+    check(AutoDiff.derive(entry.problem()), 0.3 * entry.end());
   }
 
   private static void check(DaeProblem problem, double t) {
