@@ -1,6 +1,7 @@
 package org.sundials4j.model;
 
 import java.util.Arrays;
+import org.sundials4j.Counter;
 import org.sundials4j.SolverException;
 
 /**
@@ -64,7 +65,10 @@ final class Consistency {
       try (StartMatrix matrix = new StartMatrix(model, stepperTime, alpha, y, yp, sizes)) {
         if (matrix.setUp() && matrix.projects()) {
           for (int block = 0; block < blocks; block++) {
+            double[] given = values[block].clone();
             converge(matrix, block);
+            restoreUnmoved(block, given);
+            require(matrix.follow());
             completeSlope(matrix, block, reach);
           }
           model.guard().forgiveSince(refusals);
@@ -106,6 +110,7 @@ final class Consistency {
         int block = model.blocks().sensitivity(column);
         double[] s = values[block];
         double[] sp = slopes[block];
+        double usual = Math.max(matrix.relativeSize(s), 1 / model.accuracy().scale(column));
         for (int iteration = 0; iteration < 3; iteration++) {
           require(
               model
@@ -116,7 +121,7 @@ final class Consistency {
           Arrays.setAll(s, i -> s[i] - algebraic[i]);
           Arrays.setAll(sp, i -> sp[i] - (delta[i] - algebraic[i]) / step);
         }
-        double usual = Math.max(matrix.relativeSize(s), 1 / model.accuracy().scale(column));
+
         if (step * matrix.relativeSize(sp) > 100 * STEP_SHARE * usual) {
           throw new IllegalArgumentException(
               "the initial "
@@ -154,6 +159,9 @@ final class Consistency {
           slope[i] = startSlope[i] - damping * matrix.alpha() * (delta[i] - move[i]);
         }
         model.bounds().clamp(y);
+        if (damping < 1) {
+          model.counters().add(Counter.BACKTRACKS);
+        }
         if (norm <= target) {
           require(matrix.follow());
           return;
@@ -182,7 +190,9 @@ final class Consistency {
         SolverException.Reason.NO_CONSISTENT_VALUES,
         "Newton's method found no consistent values of "
             + model.blocks().name(block)
-            + ". Try better guesses, check that all algebraic components are marked and that the constraints allow a solution, or loosen the tolerances.");
+            + (block == Blocks.STATE
+                ? ". Try better guesses, check that all algebraic components are marked and that the constraints allow a solution, or loosen the tolerances."
+                : ". Rounding noise may exceed its tolerances: loosen them, or supply a sensitivityFunction."));
   }
 
   private boolean correction(StartMatrix matrix, int block, double[] delta) {
@@ -198,13 +208,24 @@ final class Consistency {
     if (matrix.alpha() == 0) {
       return delta;
     }
+    double[] part = delta.clone();
+    require(matrix.keepAlgebraicPart(part));
     if (model.hasMarks()) {
-      return model.markedPart(delta);
+      return model.markedPart(part);
     }
     // Each pass leaves a share of the differential part, which must not move.
-    double[] part = delta.clone();
-    require(matrix.keepAlgebraicPart(part) && matrix.keepAlgebraicPart(part));
+    require(matrix.keepAlgebraicPart(part));
     return part;
+  }
+
+  /** Undoes the changes that are only what the projection left of a differential part. */
+  private void restoreUnmoved(int block, double[] given) {
+    double[] value = values[block];
+    for (int i = 0; !model.hasMarks() && i < value.length; i++) {
+      boolean unmoved =
+          Math.abs(value[i] - given[i]) <= 1e-3 * model.accuracy().allowed(block, i, given[i]);
+      value[i] = unmoved ? given[i] : value[i];
+    }
   }
 
   /** F = 0 leaves the algebraic part of y' open. It follows from dF/dt = F_t + K y' + M y'' = 0. */

@@ -62,7 +62,7 @@ public final class RowSizes {
   /** Returns a component of a direction with no pattern, from 1/4 to 5/4. */
   static double uneven(int component, int seed) {
     long mixed = (component + 1L + 7919L * seed) * 0x9E3779B97F4A7C15L;
-    return 0.25 + ((mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L >>> 11) * 0x1p-53;
+    return 0.25 + (((mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L) >>> 11) * 0x1p-53;
   }
 
   private void probe(

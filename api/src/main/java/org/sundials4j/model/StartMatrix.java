@@ -56,8 +56,8 @@ final class StartMatrix implements LinearProblem, AutoCloseable {
             LinearSolver.gmres()
                 .withDimension(Math.max(30, krylov.settings().dimension()))
                 .withRestarts(20),
-            krylov.right(),
-            krylov.left(),
+            /* left= */ new LinearPlan.None(),
+            /* right= */ krylov.left(),
             krylov.product().isSupplied()
                 ? krylov.product()
                 : new JacobianProduct(true, this::multiply))

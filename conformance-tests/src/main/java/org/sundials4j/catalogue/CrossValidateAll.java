@@ -1,10 +1,12 @@
 package org.sundials4j.catalogue;
 
 import java.util.Locale;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.sundials4j.Counter;
 import org.sundials4j.CrossValidation;
+import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
@@ -28,19 +30,30 @@ public final class CrossValidateAll {
     for (Case each : Catalogue.odes()) {
       CrossValidation validation =
           CrossValidation.of(each.problem(), each.options(), each.outputTimes());
-      System.out.printf(
-          Locale.ROOT,
-          "%-44s %-18s %11.1f %13d %10d  %s%n",
-          each.name(),
-          validation.verdict(),
-          validation.worstDifference(),
-          validation.first().statistics().steps(),
-          validation.second().statistics().steps(),
-          validation.agrees() ? digits(each, validation) : validation.report());
-      allAgree &= validation.agrees();
+      allAgree &= printRow(each.name(), validation, () -> digits(each, validation));
+    }
+    for (Daes.Entry each : Daes.all()) {
+      IntegratorOptions options =
+          each.options().toBuilder().sensitivities(Sensitivities.allParameters()).build();
+      allAgree &=
+          printRow(each.name(), CrossValidation.of(each.problem(), options, each.end()), () -> "-");
     }
     allAgree &= nonlinearSystemsAgree();
     System.exit(allAgree ? 0 : 1);
+  }
+
+  private static boolean printRow(
+      String name, CrossValidation validation, Supplier<String> digits) {
+    System.out.printf(
+        Locale.ROOT,
+        "%-44s %-18s %11.1f %13d %10d  %s%n",
+        name,
+        validation.verdict(),
+        validation.worstDifference(),
+        validation.first().statistics().steps(),
+        validation.second().statistics().steps(),
+        validation.agrees() ? digits.get() : validation.report());
+    return validation.agrees();
   }
 
   private static boolean nonlinearSystemsAgree() {

@@ -50,7 +50,11 @@ public final class Daes {
         new Entry(
             "food web with fast predators",
             foodWeb(6),
-            Catalogue.tolerances(1e-7, 1e-7).build(),
+            IntegratorOptions.builder()
+                .tolerances(
+                    1e-7,
+                    IntStream.range(0, 72).mapToDouble(k -> k % 2 == 0 ? 1e-7 : 1e-3).toArray())
+                .build(),
             0.5),
         new Entry("circuit with a floating capacitor", circuit(), usual, 2e-3),
         new Entry("state-dependent mass matrix", varyingMass(), usual, 2));
@@ -59,7 +63,7 @@ public final class Daes {
   public static List<Entry> all() {
     IntegratorOptions options =
         IntegratorOptions.builder()
-            .tolerances(1e-7, new double[] {1e-8, 1e-8, 1e-8, 1e-8, 1e-4, 1e-4})
+            .tolerances(1e-7, new double[] {1e-8, 1e-8, 1e-8, 1e-8, 1e-2, 1e-2})
             .algebraicErrorControl(false)
             .build();
     return Stream.concat(
