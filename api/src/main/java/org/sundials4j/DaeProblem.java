@@ -139,9 +139,15 @@ public final class DaeProblem extends InitialValueProblem {
       initialization = problem.initialization;
     }
 
-    /** Replaces the residual function. */
+    /**
+     * Replaces the residual function, and drops the derivatives that were supplied for the old one.
+     */
     public Builder function(DaeFunction function) {
       this.function = Require.present("function", function);
+      jacobian = null;
+      jacobianProduct = null;
+      sensitivityFunction = null;
+      adjointFunction = null;
       return this;
     }
 

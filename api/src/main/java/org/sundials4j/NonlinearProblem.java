@@ -140,9 +140,13 @@ public final class NonlinearProblem implements Serializable {
       vectorSpace = problem.vectorSpace;
     }
 
-    /** Replaces the residual. */
+    /** Replaces the residual, and drops the derivatives that were supplied for the old one. */
     public Builder function(NonlinearFunction function) {
       this.function = Require.present("function", function);
+      jacobian = null;
+      jacobianProduct = null;
+      transposedProduct = null;
+      sensitivityFunction = null;
       return this;
     }
 

@@ -88,9 +88,15 @@ public final class OdeProblem extends InitialValueProblem {
       adjointFunction = problem.adjointFunction;
     }
 
-    /** Replaces the right-hand side. */
+    /**
+     * Replaces the right-hand side, and drops the derivatives that were supplied for the old one.
+     */
     public Builder function(OdeFunction function) {
       this.function = Require.present("function", function);
+      jacobian = null;
+      jacobianProduct = null;
+      sensitivityFunction = null;
+      adjointFunction = null;
       return this;
     }
 
