@@ -14,6 +14,7 @@ module org.sundials4j {
       org.sundials4j.pure,
       org.sundials4j.bindings;
   exports org.sundials4j.spi to
+      org.sundials4j.autodiff,
       org.sundials4j.pure,
       org.sundials4j.bindings;
 

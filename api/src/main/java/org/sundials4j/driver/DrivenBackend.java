@@ -23,6 +23,7 @@ import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
+import org.sundials4j.spi.ObjectiveDeriver;
 
 /** The {@link Backend} of an {@link Engine}. */
 public final class DrivenBackend implements Backend {
@@ -69,7 +70,7 @@ public final class DrivenBackend implements Backend {
       throw new IllegalArgumentException("a gradient needs the serial vectorSpace");
     }
     try (RecordedPass pass = forwardPass(problem, options, times)) {
-      return BackwardSweep.gradient(pass, objective);
+      return BackwardSweep.gradient(pass, ObjectiveDeriver.completed(objective, problem));
     }
   }
 

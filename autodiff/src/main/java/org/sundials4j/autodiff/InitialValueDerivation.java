@@ -22,9 +22,7 @@ final class InitialValueDerivation {
             .jacobianProduct(
                 (t, y, p, v, product) -> f.at(t, y, p).along(0, v).fixing(1).forward(product))
             .sensitivityFunction(directional(f))
-            .adjointFunction(
-                (t, y, p, lambda, byState, byParameters) ->
-                    f.at(t, y, p).reverse(lambda).gradient(0, byState).gradient(1, byParameters));
+            .adjointFunction(new DerivedAdjoint(f, start(problem)));
     return finish(
             problem,
             f,
@@ -43,13 +41,7 @@ final class InitialValueDerivation {
             .sensitivityFunction(
                 (t, y, yp, p, dy, dyp, dp, change) ->
                     f.at(t, y, yp, p).along(0, dy).along(1, dyp).along(2, dp).forward(change))
-            .adjointFunction(
-                (t, y, yp, p, lambda, byState, byDerivative, byParameters) ->
-                    f.at(t, y, yp, p)
-                        .reverse(lambda)
-                        .gradient(0, byState)
-                        .gradient(1, byDerivative)
-                        .gradient(2, byParameters));
+            .adjointFunction(new DerivedAdjoint(f, start(problem)));
     return finish(
             problem,
             f,

@@ -23,6 +23,25 @@ final class ObjectiveDerivation {
     return objective.terms().stream().map(this::derive).reduce(Objective::plus).orElseThrow();
   }
 
+  /** Derives an objective that has no derivatives, unless differences would be as good. */
+  Objective complete(Objective objective) {
+    try {
+      return objective.terms().stream().allMatch(this::isWorthDeriving)
+          ? derive(objective)
+          : objective;
+    } catch (IllegalArgumentException refused) {
+      return objective;
+    }
+  }
+
+  /** Tracing many observations of few variables takes longer than their differences do. */
+  private boolean isWorthDeriving(Objective.Term term) {
+    return term instanceof Objective.Observations sum
+        ? sum.derivative().isEmpty()
+            && sum.times().length <= start.inputs[0].length + start.inputs[1].length
+        : ((Objective.Integral) term).derivative().isEmpty();
+  }
+
   private Objective derive(Objective.Term term) {
     if (term instanceof Objective.Integral integral) {
       Objective.Value integrand = integral.integrand();

@@ -1,5 +1,6 @@
 package org.sundials4j.autodiff;
 
+import java.io.Serializable;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;
@@ -9,7 +10,9 @@ import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.trace.VectorFunction;
 
 /** The arguments of a {@link VectorFunction}. */
-final class Sample {
+final class Sample implements Serializable {
+  private static final long serialVersionUID = 1;
+
   final double time;
   final double[][] inputs;
 

@@ -147,6 +147,35 @@ class AutoDiffCatalogueTest {
         (f, out) -> f.evaluate(0, y, p, lambda, new double[y.length], out));
   }
 
+  /** Closed form: y' = −3 k y has dy(1)/dk = −3 e^(−3) at k = 1. */
+  @OnEachBackend
+  void newFunctionDoesNotKeepTheOldDerivatives(Backend backend) {
+    OdeProblem changed =
+        AutoDiff.derive(Odes.decay().build()).toBuilder()
+            .function((t, y, p, ydot) -> ydot[0] = -3 * p[0] * y[0])
+            .build();
+    assertThat(backend.solve(changed, Odes.sensitive().build(), 1).sensitivity(0, 0)[0])
+        .isCloseTo(-3 * Math.exp(-3), within(1e-8));
+  }
+
+  @Test
+  void gradientDerivesItsObjective() {
+    int[] calls = {0};
+    Objective objective =
+        Objective.terminal(
+            1,
+            (t, y, p) -> {
+              calls[0]++;
+              return y[50] * y[51];
+            });
+    Gradient gradient =
+        Sundials.backend("java")
+            .gradient(
+                AutoDiff.derive(CellRates.problem(50)), IntegratorOptions.defaults(), objective);
+    assertThat(gradient.byParameters()[25]).isNotZero();
+    assertThat(calls[0]).isLessThan(20);
+  }
+
   @OnEachBackend
   void everyKindOfObjective(Backend backend) {
     OdeProblem decay =
