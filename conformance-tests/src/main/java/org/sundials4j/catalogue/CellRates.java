@@ -68,9 +68,17 @@ public final class CellRates {
   public static Objective finalMean() {
     return Objective.terminal(
         10,
-        (t, y, p) -> IntStream.range(0, p.length).mapToDouble(cell -> y[2 * cell]).sum() / p.length,
+        CellRates::mean,
         (t, y, p, byState, byRates) ->
             Arrays.setAll(byState, k -> k % 2 == 0 ? 1.0 / p.length : 0));
+  }
+
+  public static Objective finalMeanWithoutDerivative() {
+    return Objective.terminal(10, CellRates::mean);
+  }
+
+  private static double mean(double t, double[] y, double[] p) {
+    return IntStream.range(0, p.length).mapToDouble(cell -> y[2 * cell]).sum() / p.length;
   }
 
   private static double diffusion(int cells) {
