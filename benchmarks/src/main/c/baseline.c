@@ -47,7 +47,7 @@ static double median_time(const workload *chosen, SUNContext context, double sec
 }
 
 static const workload *find(const char *name) {
-  const workload *const families[] = {ode_workloads, root_workloads};
+  const workload *const families[] = {ode_workloads, dae_workloads, root_workloads};
   for (size_t family = 0; family < sizeof families / sizeof families[0]; family++) {
     for (const workload *each = families[family]; each->name; each++) {
       if (strcmp(each->name, name) == 0) return each;

@@ -16,6 +16,7 @@ struct workload {
 
 // Each ends with an entry that has no name.
 extern const workload ode_workloads[];
+extern const workload dae_workloads[];
 extern const workload root_workloads[];
 
 void require(int flag);

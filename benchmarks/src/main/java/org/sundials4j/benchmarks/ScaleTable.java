@@ -5,68 +5,55 @@ import static java.util.Objects.requireNonNull;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
-import org.sundials4j.Backend;
-import org.sundials4j.IntegratorOptions;
-import org.sundials4j.OdeProblem;
-import org.sundials4j.Statistics;
 import org.sundials4j.Sundials;
-import org.sundials4j.catalogue.CellRates;
-import org.sundials4j.catalogue.LargeModels;
+import org.sundials4j.Trajectory;
 
-/** Prints how the cost grows with the parameters and the unknowns. These jobs have no twin in C. */
+/**
+ * Prints what gradients, exact derivatives and very large systems cost, beside our own plain runs.
+ */
 final class ScaleTable {
-  private static final IntegratorOptions PLAIN = IntegratorOptions.defaults();
   private static final List<String> BACKENDS = List.of("native", "java");
-
-  /** Each job returns the statistics of its forward pass. */
-  private static final Map<String, Supplier<Function<Backend, Statistics>>> JOBS =
-      Map.of(
-          "cells", () -> solve(CellRates.withAdjoint(500), 10),
-          "cells-gradient", ScaleTable::gradient,
-          "sparse-20k", () -> solve(LargeModels.brusselatorTorus(100), 1),
-          "band-100k", () -> solve(LargeModels.brusselatorLine(50_000), 0.1),
-          "band-1m", () -> solve(LargeModels.brusselatorLine(500_000), 0.1));
 
   private ScaleTable() {}
 
-  static boolean has(String name) {
-    return JOBS.containsKey(name);
-  }
-
-  static Function<Backend, Statistics> job(String name) {
-    return requireNonNull(JOBS.get(name)).get();
-  }
-
-  private static Function<Backend, Statistics> solve(OdeProblem problem, double end) {
-    return backend -> backend.solve(problem, PLAIN, end).statistics();
-  }
-
-  private static Function<Backend, Statistics> gradient() {
-    OdeProblem problem = CellRates.withAdjoint(500);
-    return backend -> backend.gradient(problem, PLAIN, CellRates.finalMean()).forwardStatistics();
-  }
-
   static void print() {
     System.out.println("| Measure | Native | Java |\n|---|---|---|");
+    Map<String, Double> plain =
+        BACKENDS.stream()
+            .collect(Collectors.toMap(backend -> backend, backend -> time("cells", backend)));
     printRow(
-        "Gradient by 500 parameters, in plain solves",
-        backend ->
-            Timer.median("cells-gradient", backend, true) / Timer.median("cells", backend, true));
+        "Gradient by 500 parameters with `adjointFunction`, in plain solves",
+        backend -> time("cells-gradient", backend) / requireNonNull(plain.get(backend)));
+    printRow(
+        "The same after `AutoDiff.derive`",
+        backend -> time("cells-derived-gradient", backend) / requireNonNull(plain.get(backend)));
+    for (String name : List.of("robertson-sens", "band-sens")) {
+      printRow(
+          name + " after `AutoDiff.derive`, over that with differences",
+          backend -> time(name + "-derived", backend) / time(name, backend));
+    }
     printRow(
         "Sparse LU, 20,000 unknowns in 2-D, seconds",
         backend -> Timer.median("sparse-20k", backend, true, 1) / 1000);
     printRow(
         "Band LU, time per step of 1,000,000 unknowns over that of 100,000",
         backend -> timePerStep("band-1m", backend) / timePerStep("band-100k", backend));
+    System.out.printf(
+        Locale.ROOT,
+        "%nA derived transposed product of band costs %.1f calls of f. Deriving krylov takes %.2f s.%n",
+        time("band-transposed", "java") / time("band-function", "java"),
+        Timer.median("derive-torus", "java", true, 1) / 1000);
+  }
+
+  private static double time(String name, String backend) {
+    return Timer.median(name, backend, true);
   }
 
   private static double timePerStep(String name, String backend) {
-    return Timer.median(name, backend, true, 2)
-        / (double) job(name).apply(Sundials.backend(backend)).steps();
+    Trajectory run = (Trajectory) requireNonNull(Jobs.named(name).apply(Sundials.backend(backend)));
+    return Timer.median(name, backend, true, 1) / (double) run.statistics().steps();
   }
 
   private static void printRow(String measure, ToDoubleFunction<String> ofBackend) {

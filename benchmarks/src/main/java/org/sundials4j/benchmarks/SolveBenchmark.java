@@ -23,8 +23,7 @@ public class SolveBenchmark {
 
   @Setup
   public void choose() {
-    Function<Backend, ?> chosen =
-        ScaleTable.has(workload) ? ScaleTable.job(workload) : Workload.named(workload)::run;
+    Function<Backend, ?> chosen = Jobs.named(workload);
     Backend solver = Sundials.backend(backend);
     solve = () -> chosen.apply(solver);
   }

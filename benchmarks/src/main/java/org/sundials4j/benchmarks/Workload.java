@@ -10,7 +10,9 @@ import org.sundials4j.LinearSolver;
 import org.sundials4j.Method;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.Structure;
 import org.sundials4j.catalogue.Bratu;
+import org.sundials4j.catalogue.Daes;
 import org.sundials4j.catalogue.LargeModels;
 import org.sundials4j.catalogue.RobertsonKinetics;
 
@@ -36,34 +38,46 @@ interface Workload {
     all.put(
         "robertson",
         () ->
-            new OdeWorkload(
+            new IntegrationWorkload(
                 RobertsonKinetics.problem(),
                 plain.toBuilder().tolerances(1e-8, 1e-14).build(),
                 4e7));
     all.put(
         "robertson-sens",
         () ->
-            new OdeWorkload(
+            new IntegrationWorkload(
                 RobertsonKinetics.problem(),
                 sensitive.toBuilder().tolerances(1e-5, 1e-10).build(),
                 4e7));
-    all.put("band", () -> new OdeWorkload(LargeModels.brusselatorLine(500), plain, 10));
-    all.put("band-sens", () -> new OdeWorkload(LargeModels.brusselatorLine(500), sensitive, 10));
-    all.put("dense", () -> new OdeWorkload(LargeModels.meanField(400), plain, 10));
+    all.put("band", () -> new IntegrationWorkload(LargeModels.brusselatorLine(500), plain, 10));
+    all.put(
+        "band-sens",
+        () -> new IntegrationWorkload(LargeModels.brusselatorLine(500), sensitive, 10));
+    all.put("dense", () -> new IntegrationWorkload(LargeModels.meanField(400), plain, 10));
     all.put(
         "krylov",
         () ->
-            new OdeWorkload(
+            new IntegrationWorkload(
                 LargeModels.brusselatorTorus(128),
                 plain.toBuilder().linearSolver(LinearSolver.gmres()).build(),
                 10));
     all.put(
         "adams",
         () ->
-            new OdeWorkload(
+            new IntegrationWorkload(
                 LargeModels.lorenz96(1000),
                 plain.toBuilder().tolerances(1e-8, 1e-10).method(Method.adams()).build(),
                 1));
+    all.put(
+        "robertson-dae",
+        () ->
+            new IntegrationWorkload(
+                Daes.robertson(), plain.toBuilder().tolerances(1e-6, 1e-10).build(), 4e7));
+    all.put(
+        "heat-dae",
+        () ->
+            new IntegrationWorkload(
+                Daes.heat(50).toBuilder().structure(Structure.band(50, 50)).build(), plain, 0.3));
     all.put(
         "bratu-krylov",
         () ->

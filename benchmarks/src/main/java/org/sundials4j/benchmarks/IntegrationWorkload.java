@@ -1,14 +1,15 @@
 package org.sundials4j.benchmarks;
 
 import org.sundials4j.Backend;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.Tolerances;
 import org.sundials4j.Trajectory;
 
-/** One solve of an ODE to an end time. */
-record OdeWorkload(OdeProblem problem, IntegratorOptions options, double end) implements Workload {
+/** One solve of an ODE or a DAE to an end time. */
+record IntegrationWorkload(InitialValueProblem problem, IntegratorOptions options, double end)
+    implements Workload {
   @Override
   public Object run(Backend backend) {
     return backend.solve(problem, options, end);
