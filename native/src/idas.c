@@ -134,29 +134,41 @@ int s4j_idas_use_product(s4j_integrator *solver) {
   return IDASetJacTimes(solver->memory, NULL, multiply);
 }
 
-int s4j_idas_step(s4j_integrator *solver, double direction) {
-  const double far = direction * S4J_FAR;
-  int checkpoints;
-  return solver->interval
-             ? IDASolveF(solver->memory, far, &solver->time, solver->y, solver->slope, IDA_ONE_STEP,
-                         &checkpoints)
-             : IDASolve(solver->memory, far, &solver->time, solver->y, solver->slope, IDA_ONE_STEP);
-}
-
 // IDAS replays an interval only on behalf of a backward problem, and IDAInitB refuses every one
 // whose forward run went back in time. So the problem gets only a time, through IDAInit. IDASolveB
 // then replays, and stops short of a step because the problem has no output vectors.
-int s4j_idas_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z) {
+static int start_adjoint_module(s4j_integrator *solver) {
   int which = 0, flag;
-  solver->interval = interval;
-  solver->trivial = z;
-  if ((flag = IDAAdjInit(solver->memory, interval, IDA_HERMITE)) ||
+  if ((flag = IDAAdjInit(solver->memory, solver->interval, IDA_HERMITE)) ||
       (flag = IDACreateB(solver->memory, &which))) {
     return flag;
   }
   void *backward = IDAGetAdjIDABmem(solver->memory, which);
   silence(backward, solver->bridge);
-  return IDAInit(backward, residual, 0, z, z);
+  return IDAInit(backward, residual, 0, solver->trivial, solver->trivial);
+}
+
+void s4j_idas_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z) {
+  solver->interval = interval;
+  solver->trivial = z;
+}
+
+int s4j_idas_forget_checkpoints(s4j_integrator *solver) {
+  return solver->has_adjoint_module ? IDAAdjReInit(solver->memory) : IDA_SUCCESS;
+}
+
+int s4j_idas_step(s4j_integrator *solver, double direction) {
+  const double far = direction * S4J_FAR;
+  // Not before it is needed: freeing a module that has stored nothing follows wild pointers.
+  if (solver->interval && !solver->has_adjoint_module) {
+    if (start_adjoint_module(solver)) return IDA_MEM_FAIL;
+    solver->has_adjoint_module = true;
+  }
+  int checkpoints;
+  return solver->interval
+             ? IDASolveF(solver->memory, far, &solver->time, solver->y, solver->slope, IDA_ONE_STEP,
+                         &checkpoints)
+             : IDASolve(solver->memory, far, &solver->time, solver->y, solver->slope, IDA_ONE_STEP);
 }
 
 int s4j_idas_replay(s4j_integrator *solver, double from, double to) {

@@ -32,6 +32,7 @@ struct s4j_integrator {
 
   int interval;  // The steps between checkpoints, or 0 for none.
   N_Vector trivial;
+  bool has_adjoint_module;
   bool replaying;
   int steps_left;
 

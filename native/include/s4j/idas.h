@@ -25,7 +25,8 @@ int s4j_idas_use_product(s4j_integrator *solver);
 int s4j_idas_step(s4j_integrator *solver, double direction);
 
 // Turns on IDAS' adjoint module. `z` has length one.
-int s4j_idas_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z);
+void s4j_idas_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z);
+int s4j_idas_forget_checkpoints(s4j_integrator *solver);
 
 // Has the adjoint module store the steps between the times of two neighbouring checkpoints.
 int s4j_idas_replay(s4j_integrator *solver, double from, double to);

@@ -1,6 +1,5 @@
 package org.sundials4j.bindings;
 
-import static org.sundials4j.bindings.raw.SundialsC.IDAAdjReInit;
 import static org.sundials4j.bindings.raw.SundialsC.IDAGetAdjDataPointHermite;
 import static org.sundials4j.bindings.raw.SundialsC.IDAGetDky;
 import static org.sundials4j.bindings.raw.SundialsC.IDAGetQuadDky;
@@ -27,6 +26,7 @@ import static org.sundials4j.bindings.raw.SundialsC.IDA_QSRHS_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_RES_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_SRES_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_TOO_MUCH_ACC;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_forget_checkpoints;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_replay;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_step;
@@ -63,7 +63,7 @@ final class IdasStepper extends NativeStepper {
     this.slopes = slopes;
     new IdasOptions(model, this).apply(slopes);
     if (interval > 0) {
-      bridge.check(s4j_idas_use_checkpoints(solver, interval, bridge.newScalar()));
+      s4j_idas_use_checkpoints(solver, interval, bridge.newScalar());
     }
   }
 
@@ -85,9 +85,7 @@ final class IdasStepper extends NativeStepper {
       reinitializeQuadratures(blocks.quadrature());
     }
     bridge.check(IDASetInitStep(memory, firstStep));
-    if (interval > 0) {
-      bridge.check(IDAAdjReInit(memory));
-    }
+    bridge.check(s4j_idas_forget_checkpoints(solver));
   }
 
   private void reinitializeQuadratures(int block) {
