@@ -80,6 +80,8 @@ public final class DaeStepControl extends StepControl {
       order += formula.mesh.acceptedSteps() > 1 ? 1 : 0;
       resize(order > used ? 2 : 1);
     } else {
+      // Just after a rise the differences mix two formulas, and going back can start a cycle.
+      lowers &= !justRaised;
       if (!lowers && order < highestOrder && !justRaised && steadySteps > order + 1) {
         double higher = higherOrderError();
         double term = (order + 1) * estimate;
