@@ -38,7 +38,7 @@ final class DaeTranspose {
     moreWork = new double[zero.length];
     ofParameters = new double[scales.parameterCount()];
     // A large change in y' lifts M above the rounding of the other terms, and keeps it singular.
-    slopeSpeed = 1e4 * rate;
+    slopeSpeed = 1e6 * rate;
     ofState = adjoint == null ? new Stored(scales, false) : null;
     ofSlope = adjoint == null ? new Stored(scales, true) : null;
   }
@@ -124,10 +124,10 @@ final class DaeTranspose {
               : (t, z, p, out) -> model.residual().call(t, z, yp, p, out);
     }
 
-    /** A function of z whose Jacobian at z = y is M. */
+    /** A function of z whose Jacobian at zero, where increments are not rounded, is M. */
     private boolean withSlopeMoved(double t, double[] z, double[] p, double[] out) {
       for (int i = 0; i < z.length; i++) {
-        moreWork[i] = yp[i] + slopeSpeed * (z[i] - y[i]);
+        moreWork[i] = yp[i] + slopeSpeed * z[i];
       }
       boolean good = model.residual().call(t, y, moreWork, p, out);
       for (int i = 0; i < out.length; i++) {
@@ -138,7 +138,7 @@ final class DaeTranspose {
 
     void moved() {
       current = false;
-      partials.moveTo(mapping, time, y);
+      partials.moveTo(mapping, time, bySlope ? zero : y);
     }
 
     StoredJacobian jacobian() {

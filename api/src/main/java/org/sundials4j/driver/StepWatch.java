@@ -123,7 +123,7 @@ final class StepWatch {
   private Abort collapse(SolverException.Reason reason, String message) {
     return stepsSinceRefusal < RECENT_STEPS
         ? lastingRefusal()
-        : new Abort(reason, message + noise());
+        : new Abort(reason, message + model.advice() + noise());
   }
 
   private Abort lastingRefusal() {

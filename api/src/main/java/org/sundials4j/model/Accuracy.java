@@ -64,6 +64,29 @@ public final class Accuracy implements Serializable {
     request.parameterTolerances().keySet().forEach(blocks::columnOfParameter);
   }
 
+  private Accuracy(Accuracy other, double[][] absolute) {
+    this.absolute = absolute;
+    relative = other.relative;
+    divisor = other.divisor;
+    controlled = other.controlled;
+    columnScales = other.columnScales;
+  }
+
+  /**
+   * Returns this with floors under the state's tolerances, where sensitivities derive theirs from
+   * them.
+   */
+  @SuppressWarnings("ReferenceEquality") // A derived tolerance shares the array of its source.
+  Accuracy withSensitivityFloors(Blocks blocks, double[] floors) {
+    double[] raised = new double[floors.length];
+    Arrays.setAll(raised, i -> Math.max(floors[i], absolute(Blocks.STATE, i)));
+    double[][] all = absolute.clone();
+    for (int block = 1; block < blocks.quadrature(); block++) {
+      all[block] = all[block] == absolute[Blocks.STATE] ? raised : all[block];
+    }
+    return new Accuracy(this, all);
+  }
+
   public double relative(int block) {
     return relative[block];
   }

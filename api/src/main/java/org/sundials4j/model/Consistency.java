@@ -1,6 +1,8 @@
 package org.sundials4j.model;
 
 import java.util.Arrays;
+import java.util.function.Consumer;
+import java.util.stream.DoubleStream;
 import org.sundials4j.Counter;
 import org.sundials4j.SolverException;
 
@@ -25,6 +27,8 @@ final class Consistency {
 
   /** A correction of this norm will do if rounding allows no less. */
   private static final double ACCEPTABLE = 0.33;
+
+  private static final double NOISE_MARGIN = 100;
 
   private final DaeModel model;
   private final double stepperTime;
@@ -59,18 +63,52 @@ final class Consistency {
    * @return false, with nothing changed, if the algebraic block is singular
    */
   boolean fromDifferentialState(int blocks, double reach) {
+    return withMatrix(
+        matrix -> {
+          for (int block = 0; block < blocks; block++) {
+            settle(matrix, block, reach);
+          }
+        });
+  }
+
+  /** The same for all blocks, where the direction of the run is not yet known. */
+  boolean atInitialTime() {
+    return withMatrix(
+        matrix -> {
+          settle(matrix, Blocks.STATE, 0);
+          model.sensitivityDifferences().ifPresent(quotient -> allowForNoise(matrix, quotient));
+          for (int block = 1; block < model.blocks().quadrature(); block++) {
+            settle(matrix, block, 0);
+          }
+        });
+  }
+
+  /** No step, however short, damps the noise of a difference quotient in an algebraic equation. */
+  private void allowForNoise(StartMatrix matrix, DifferenceQuotient quotient) {
+    double[] noise = new double[y.length];
+    Arrays.setAll(
+        noise,
+        i -> NOISE_MARGIN * quotient.relativeNoise() * RowSizes.uneven(i, 3) / sizes.weight(i, 0));
+    require(matrix.solve(noise));
+    model.raiseSensitivityTolerances(
+        DoubleStream.of(algebraicPart(matrix, noise)).map(Math::abs).toArray());
+  }
+
+  private void settle(StartMatrix matrix, int block, double reach) {
+    double[] given = values[block].clone();
+    converge(matrix, block);
+    restoreUnmoved(block, given);
+    require(matrix.follow());
+    completeSlope(matrix, block, reach);
+  }
+
+  private boolean withMatrix(Consumer<StartMatrix> work) {
     double alpha = sizes.rate() / STEP_SHARE;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++, alpha *= 1000) {
       long refusals = model.guard().refusals();
       try (StartMatrix matrix = new StartMatrix(model, stepperTime, alpha, y, yp, sizes)) {
         if (matrix.setUp() && matrix.projects()) {
-          for (int block = 0; block < blocks; block++) {
-            double[] given = values[block].clone();
-            converge(matrix, block);
-            restoreUnmoved(block, given);
-            require(matrix.follow());
-            completeSlope(matrix, block, reach);
-          }
+          work.accept(matrix);
           model.guard().forgiveSince(refusals);
           return true;
         }
@@ -214,7 +252,7 @@ final class Consistency {
       return model.markedPart(part);
     }
     // Each pass leaves a share of the differential part, which must not move.
-    require(matrix.keepAlgebraicPart(part));
+    require(matrix.keepAlgebraicPart(part) && matrix.keepAlgebraicPart(part));
     return part;
   }
 
@@ -248,9 +286,10 @@ final class Consistency {
         i ->
             (2 * (residuals[1][i] - residuals[0][i]) - (residuals[2][i] - residuals[0][i]) / 2)
                 / sigma);
-    if (matrix.solve(change) && matrix.keepAlgebraicPart(change)) {
-      double[] part = model.hasMarks() ? model.markedPart(change) : change;
+    if (matrix.solve(change)) {
+      double[] part = algebraicPart(matrix, change);
       Arrays.setAll(slopes[block], i -> slopes[block][i] - part[i]);
+      require(matrix.follow()); // Differences of F start from its value, which must stay current.
     }
   }
 

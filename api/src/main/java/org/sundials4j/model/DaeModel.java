@@ -119,6 +119,14 @@ public final class DaeModel extends Model {
     return Optional.of(mask);
   }
 
+  @Override
+  public String advice() {
+    return " In a DAE the algebraic equations may also be singular there, or a tolerance may be below their rounding"
+        + (differencesSensitivities()
+            ? ", which difference quotients magnify: supply a sensitivityFunction."
+            : ".");
+  }
+
   boolean hasMarks() {
     return marked;
   }

@@ -56,7 +56,7 @@ final class DaeStart {
     } else if (mode == Initialization.FROM_DERIVATIVE) {
       consistency.fromDerivative();
     }
-    if (!trusting && consistency.fromDifferentialState(blocks, 0)) {
+    if (!trusting && consistency.atInitialTime()) {
       settledAt = problem.initialTime();
       return;
     }
@@ -118,6 +118,6 @@ final class DaeStart {
   private static Abort singular() {
     return new Abort(
         SolverException.Reason.NO_CONSISTENT_VALUES,
-        "the algebraic block of the Jacobian is singular, so the index is probably above 1 and consistent values cannot be computed. Reduce the index, or give consistent values with Initialization.CONSISTENT; if the index is 1, try another guess.");
+        "the algebraic block of the Jacobian is singular, so the index is probably above 1 and consistent values cannot be computed. Reduce the index, or give consistent values with Initialization.CONSISTENT; if the index is 1, try another guess, or absolute tolerances above the rounding of F.");
   }
 }

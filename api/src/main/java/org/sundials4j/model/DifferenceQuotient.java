@@ -79,6 +79,11 @@ public final class DifferenceQuotient {
     Arrays.fill(evaluations, 0);
   }
 
+  /** Returns the rounding noise to expect in a quotient, relative to the function's terms. */
+  double relativeNoise() {
+    return UNIT_ROUNDOFF / nominal;
+  }
+
   /** Returns the largest weighted rounding noise last measured in a derivative. */
   double noise() {
     return DoubleStream.of(noise).max().orElse(0);

@@ -247,6 +247,15 @@ public abstract class Model implements Equations {
     }
   }
 
+  final void raiseSensitivityTolerances(double[] floors) {
+    accuracy = accuracy.withSensitivityFloors(blocks, floors);
+  }
+
+  /** Returns what to add to the message of a failed step, for this kind of problem. */
+  public String advice() {
+    return "";
+  }
+
   public final boolean initialStateDependsOnParameters() {
     return initial.function().isPresent();
   }

@@ -23,6 +23,7 @@ import org.sundials4j.Checkpoints;
 import org.sundials4j.Constraint;
 import org.sundials4j.Counter;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.ForwardPass;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
@@ -204,6 +205,57 @@ class DaeBehaviourTest {
   }
 
   @OnEachBackend
+  void restartGivesTheBitsOfAFreshSolver(Backend backend) {
+    IntegratorOptions options =
+        IntegratorOptions.builder()
+            .sensitivities(Sensitivities.allParameters())
+            .stopTime(10)
+            .build();
+    try (Integrator integrator =
+        backend.integrator(Daes.robertson().withParameters(1, 2, 3), options)) {
+      integrator.advanceTo(10);
+      integrator.restart(Daes.robertson());
+      integrator.advanceTo(10);
+      assertThat(integrator.sensitivity(1))
+          .isEqualTo(backend.solve(Daes.robertson(), options, 10).sensitivity(0, 1));
+    }
+  }
+
+  @OnEachBackend
+  void callbackCannotEnterItsOwnIntegrator(Backend backend) {
+    Integrator[] own = new Integrator[1];
+    try (Integrator integrator =
+        backend.integrator(
+            with(
+                (t, r) -> {
+                  if (t > 0.5) {
+                    own[0].close();
+                  }
+                }),
+            Odes.DEFAULTS)) {
+      own[0] = integrator;
+      assertThatIllegalStateException().isThrownBy(() -> integrator.advanceTo(1));
+      assertThat(integrator.state()[1]).isCloseTo(2 * Math.exp(-integrator.time()), within(1e-5));
+    }
+  }
+
+  /** Many times over, since what IDAS would free by mistake depends on what the heap last held. */
+  @OnEachBackend
+  void forwardPassThatTakesNoStepOrFailsClosesCleanly(Backend backend) {
+    for (int round = 0; round < 100; round++) {
+      try (ForwardPass pass = backend.forwardPass(FOLLOWER, Odes.DEFAULTS, round % 2)) {
+        assertThat(pass.state(0)[1]).isCloseTo(2, within(1e-9));
+      }
+      Odes.failure(
+          Reason.NON_FINITE_VALUE,
+          () -> backend.forwardPass(with((t, r) -> r[0] = Double.NaN), Odes.DEFAULTS, 1));
+      Odes.failure(
+          Reason.STEP_TOO_SMALL,
+          () -> backend.forwardPass(FOLLOWER, Odes.tight().minStep(0.5).build(), 1));
+    }
+  }
+
+  @OnEachBackend
   void constraintsHold(Backend backend) {
     DaeProblem bounded = Daes.robertson().toBuilder().constraints(Constraint.NON_NEGATIVE).build();
     double[] y =
@@ -212,6 +264,13 @@ class DaeBehaviourTest {
             .state(0);
     assertThat(y).containsExactly(new double[] {0, 0, 1}, within(1e-4));
     assertThat(DoubleStream.of(y).min().orElseThrow()).isNotNegative();
+    DaeProblem crossing =
+        with((t, r) -> r[0] += 1).toBuilder().constraints(Constraint.NON_NEGATIVE).build();
+    assertThat(
+            Odes.failure(
+                    Reason.CONSTRAINT_VIOLATED, () -> backend.solve(crossing, Odes.DEFAULTS, 2))
+                .time())
+        .isCloseTo(Math.log(2), within(1e-3));
   }
 
   @OnEachBackend

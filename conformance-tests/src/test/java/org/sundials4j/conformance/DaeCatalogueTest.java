@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -24,6 +25,7 @@ import org.sundials4j.LinearSolver;
 import org.sundials4j.Objective;
 import org.sundials4j.Preconditioner;
 import org.sundials4j.Sensitivities;
+import org.sundials4j.Sundials;
 import org.sundials4j.Trajectory;
 import org.sundials4j.catalogue.Daes;
 import org.sundials4j.catalogue.RobertsonKinetics;
@@ -78,7 +80,7 @@ class DaeCatalogueTest {
     IntegratorOptions options = IntegratorOptions.builder().tolerances(1e-8, 1e-13).build();
     IntegratorOptions sensitive =
         options.toBuilder()
-            .tolerances(1e-7, 1e-10)
+            .tolerances(1e-8, 1e-14)
             .sensitivities(Sensitivities.allParameters())
             .build();
     Trajectory ode = backend.solve(RobertsonKinetics.problem(), sensitive, 4000);
@@ -137,12 +139,26 @@ class DaeCatalogueTest {
   /** Closed form: the capacitor's voltage v obeys τ v' + v = 5 cos ωt, with τ = (R1 + R2) C. */
   @OnEachBackend
   void circuitKeepsTheCapacitorsVoltageAndFollowsItsSource(Backend backend) {
-    Trajectory run = backend.solve(Daes.circuit(), Odes.tight().build(), 0, 2e-3);
+    Trajectory run =
+        backend.solve(Daes.circuit(), Odes.tight().tolerances(1e-10, 1e-10).build(), 0, 2e-3);
+    assertThat(run.state(0)[0] - run.state(0)[1]).isCloseTo(0, within(1e-12));
+
     for (int k = 0; k < run.size(); k++) {
       double phase = 1000 * run.time(k);
       double v = 5.0 / 17 * (Math.cos(phase) + 4 * Math.sin(phase) - Math.exp(-phase / 4));
       double second = 0.75 * (5 * Math.cos(phase) - v);
       assertThat(run.state(k)).containsExactly(new double[] {second + v, second}, within(1e-8));
+    }
+  }
+
+  /** Where a voltage passes zero, IDAS takes tens of thousands of steps at some of these. */
+  @Test
+  void javaDoesNotCycleBetweenOrdersOneAndTwo() {
+    for (double tolerance = 1e-8; tolerance > 1e-11; tolerance /= 1.3) {
+      IntegratorOptions options =
+          IntegratorOptions.builder().tolerances(tolerance, tolerance / 1000).build();
+      assertThat(Sundials.backend("java").solve(Daes.circuit(), options, 2e-3).statistics().steps())
+          .isLessThan(1000);
     }
   }
 

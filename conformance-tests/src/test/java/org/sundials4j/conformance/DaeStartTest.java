@@ -66,6 +66,48 @@ class DaeStartTest {
     assertThat(gradient.byInitialState()).containsExactly(new double[] {2, 0}, within(1e-7));
   }
 
+  /** T u' = −u and v = a u²/U, so that dv/da = U e^(−2) after a time T. */
+  @OnEachBackend
+  void accuracyDependsNeitherOnUnitsNorOnMarks(Backend backend) {
+    for (double time : new double[] {1e-12, 1e10}) {
+      for (double unit : new double[] {1e-12, 1e12}) {
+        DaeProblem.Builder unmarked =
+            DaeProblem.builder(
+                    (t, y, yp, p, residual) -> {
+                      residual[0] = 1e7 * (time * yp[0] + y[0]);
+                      residual[1] = 1e-9 * (y[1] - p[0] * y[0] * y[0] / unit);
+                    })
+                .initialTime(1000 * time)
+                .initialState(unit, 0)
+                .parameters(2)
+                .initialization(Initialization.FROM_DIFFERENTIAL_STATE);
+        IntegratorOptions options = sensitive().tolerances(1e-7, 1e-10 * unit).build();
+        for (DaeProblem problem : List.of(unmarked.build(), unmarked.algebraic(1).build())) {
+          double forward = backend.solve(problem, options, 1001 * time).sensitivity(0, 0)[1];
+          double adjoint =
+              backend.gradient(problem, options, Objective.terminal(1001 * time, (t, y, p) -> y[1]))
+                  .byParameters()[0];
+          assertThat(new double[] {forward / unit, adjoint / unit})
+              .containsExactly(new double[] {Math.exp(-2), Math.exp(-2)}, within(1e-7));
+        }
+      }
+    }
+  }
+
+  /** y'² = 1 has two branches, and the run stays on the one that its guess is near. */
+  @OnEachBackend
+  void restartKeepsTheBranchOfTheSlope(Backend backend) {
+    DaeProblem problem =
+        DaeProblem.builder((t, y, yp, p, residual) -> residual[0] = yp[0] * yp[0] - 1)
+            .initialState(1)
+            .initialDerivative(-3)
+            .algebraic()
+            .discontinuitiesAt(1)
+            .build();
+    assertThat(backend.solve(problem, Odes.DEFAULTS, 1.5).state(0)[0])
+        .isCloseTo(-0.5, within(1e-6));
+  }
+
   /** Full Newton steps on an arctangent diverge from this far. */
   @OnEachBackend
   void lineSearchReachesAFarRoot(Backend backend) {

@@ -15,7 +15,9 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.DaeProblem;
 import org.sundials4j.Event;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
@@ -188,6 +190,26 @@ class IntegratorTest {
             .quadratures(1, (t, y, p, q) -> q[0] = y[0])
             .event(Event.when((t, y, p) -> y[0] - 2))
             .build();
+    assertStepsAllocateNothing(backend, problem, solver);
+  }
+
+  @OnEachBackend
+  void steppingADaeAllocatesNothing(Backend backend) {
+    DaeProblem problem =
+        DaeProblem.builder(
+                (t, y, yp, p, residual) -> {
+                  residual[0] = yp[0] - y[1];
+                  residual[1] = y[1] - p[0] * Math.cos(t);
+                })
+            .initialState(0, 0)
+            .parameters(1)
+            .algebraic(1)
+            .build();
+    assertStepsAllocateNothing(backend, problem, LinearSolver.dense());
+  }
+
+  private static void assertStepsAllocateNothing(
+      Backend backend, InitialValueProblem problem, LinearSolver solver) {
     com.sun.management.ThreadMXBean threads =
         (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
     double[] state = new double[2];

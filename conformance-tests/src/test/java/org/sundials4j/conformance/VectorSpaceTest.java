@@ -16,13 +16,16 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.DaeProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.Method;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.Preconditioner;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.SolverException;
+import org.sundials4j.SystemSolver;
 import org.sundials4j.Trajectory;
 import org.sundials4j.VectorSpace;
 import org.sundials4j.catalogue.ClosedForms;
@@ -99,6 +102,39 @@ class VectorSpaceTest {
     assertThat(runs.get(0).statistics().steps()).isEqualTo(runs.get(1).statistics().steps());
     assertThat(runs.get(0).state(0)[0]).isCloseTo(Math.cos(1), within(1e-5));
     assertThat(runs.get(1).sensitivity(0, 0)[0]).isCloseTo(-Math.cos(1), within(1e-5));
+  }
+
+  /** One partner holds u = e^(−t), and the other the algebraic v = 2 u. */
+  @OnEachBackend
+  void partnersMakeADaeConsistentAndSolveIt(Backend backend) {
+    List<Trajectory> runs =
+        onBoth(
+            (rank, space) -> {
+              DaeProblem problem =
+                  DaeProblem.builder(
+                          (t, y, yp, p, residual) -> {
+                            double other = space.other(y[0]);
+                            residual[0] = rank == 0 ? yp[0] + y[0] : y[0] - p[0] * other;
+                          })
+                      .initialState(1)
+                      .parameters(2)
+                      .algebraic(new int[rank])
+                      .vectorSpace(space)
+                      .build();
+              SystemSolver rows = (matrix, v) -> v[0] /= rank == 0 ? 1 + matrix.alpha() : 1;
+              return backend.solve(
+                  problem,
+                  IntegratorOptions.builder()
+                      .sensitivities(Sensitivities.allParameters())
+                      .linearSolver(
+                          LinearSolver.gmres()
+                              .withLeftPreconditioner(Preconditioner.custom(() -> rows)))
+                      .build(),
+                  0,
+                  1);
+            });
+    assertThat(runs.get(1).state(0)[0]).isCloseTo(2, within(1e-8));
+    assertThat(runs.get(1).sensitivity(1, 0)[0]).isCloseTo(1 / Math.E, within(1e-5));
   }
 
   @OnEachBackend
