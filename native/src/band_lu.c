@@ -1,10 +1,13 @@
 // Gaussian elimination with partial pivoting on a band matrix. A solve is a chain in which each
 // unknown waits for its neighbour, so that one is carried in a register and U has a unit diagonal.
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "lu.h"
 #include "simd.h"
+
+enum { NARROWEST_SCALED = 12 };
 
 typedef struct {
   s4j_lu base;
@@ -12,6 +15,7 @@ typedef struct {
   int stride;  // Column j holds rows j - (upper + lower) to j + lower: exchanges widen U.
   int reach;   // How far above the diagonal U really reaches.
   int *pivot_rows;
+  double *row_scales;  // What each row of a wide band is multiplied by; NULL for a narrow one.
   double entries[];
 } band_lu;
 
@@ -45,8 +49,28 @@ static void load(s4j_lu *base, double a, double b, const double *jacobian) {
   }
 }
 
+// An equation in small units would otherwise force exchanges, which double the width of U.
+SIMD static void equilibrate(band_lu *lu) {
+  double *restrict scales = lu->row_scales;
+  for (int i = 0; i < lu->size; i++) scales[i] = DBL_MIN;
+  for (int j = 0; j < lu->size; j++) {
+    const double *column = diagonal(lu, j) - j;
+    const int last = least(lu->size - 1, j + lu->lower);
+    for (int i = j - least(j, lu->upper); i <= last; i++) {
+      scales[i] = fabs(column[i]) > scales[i] ? fabs(column[i]) : scales[i];
+    }
+  }
+  for (int i = 0; i < lu->size; i++) scales[i] = 1 / scales[i];
+  for (int j = 0; j < lu->size; j++) {
+    double *column = diagonal(lu, j) - j;
+    const int last = least(lu->size - 1, j + lu->lower);
+    for (int i = j - least(j, lu->upper); i <= last; i++) column[i] *= scales[i];
+  }
+}
+
 SIMD static int factor(s4j_lu *base) {
   band_lu *lu = (band_lu *)base;
+  if (lu->row_scales) equilibrate(lu);
   int last_column = 0;
   lu->reach = lu->upper;
   for (int k = 0; k < lu->size; k++) {
@@ -67,7 +91,7 @@ SIMD static int factor(s4j_lu *base) {
       const double of_u = in_row_k[offset] * reciprocal;
       in_row_k[offset] = in_row_k[0];
       in_row_k[0] = of_u;
-      subtract(in_row_k, of_u, pivots, 1, below);
+      if (of_u != 0) subtract(in_row_k, of_u, pivots, 1, below);
     }
     for (int i = 1; i <= below; i++) pivots[i] *= reciprocal;
   }
@@ -78,6 +102,7 @@ SIMD static void solve(s4j_lu *base, double *x) {
   band_lu *lu = (band_lu *)base;
   const int last = lu->size - 1, lower = lu->lower, reach = lu->reach, stride = lu->stride;
   const double *column = diagonal(lu, 0);
+  for (int i = 0; lu->row_scales && i <= last; i++) x[i] *= lu->row_scales[i];
   double current = x[0];
   for (int k = 0; k < last; k++, column += stride) {
     const int row = lu->pivot_rows[k];
@@ -104,7 +129,8 @@ static void release(s4j_lu *base) {
 
 s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
   const int stride = 2 * lower + upper + 1;
-  const size_t bytes = sizeof(band_lu) + sizeof(double) * stride * size;
+  const bool scaled = lower >= NARROWEST_SCALED;
+  const size_t bytes = sizeof(band_lu) + sizeof(double) * ((size_t)stride + scaled) * size;
   band_lu *lu = malloc(bytes);
   int *pivot_rows = malloc(sizeof(int) * size);
   if (!lu || !pivot_rows) {
@@ -113,6 +139,7 @@ s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
     return NULL;
   }
   *lu = (band_lu){
-      {load, factor, solve, release, bytes, false}, size, lower, upper, stride, 0, pivot_rows};
+      {load, factor, solve, release, bytes, false},       size, lower, upper, stride, 0, pivot_rows,
+      scaled ? lu->entries + (size_t)stride * size : NULL};
   return &lu->base;
 }

@@ -72,7 +72,8 @@ final class DifferenceJacobian extends JacobianSource {
       double step = (state[column] + increment(column, sense)) - state[column];
       for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
         int row = layout.row(column, k);
-        values[k] = (changed[row] - base[row]) / step;
+        double change = changed[row] - base[row];
+        values[k] = change == 0 ? 0 : change / step; // Most of a wide band is zero.
       }
     }
     return true;

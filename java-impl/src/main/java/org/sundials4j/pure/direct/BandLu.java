@@ -2,6 +2,7 @@ package org.sundials4j.pure.direct;
 
 import java.util.Arrays;
 import org.sundials4j.model.MatrixLayout;
+import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Gaussian elimination with partial pivoting on a band matrix.
@@ -10,6 +11,9 @@ import org.sundials4j.model.MatrixLayout;
  * latency. The neighbour is therefore carried in a register, and U is scaled to a unit diagonal.
  */
 final class BandLu implements Factorization {
+  /** A shorter column is done in place, since calling a kernel would cost more than it gains. */
+  private static final int SHORTEST_FOR_KERNEL = 12;
+
   private final MatrixLayout.Band layout;
   private final int size;
   private final int lower;
@@ -20,6 +24,10 @@ final class BandLu implements Factorization {
   private final int stride;
   private final int diagonal;
   private final int[] pivotRows;
+  private final Kernels kernels;
+
+  /** What each row of a wide band is multiplied by; empty for a narrow one. */
+  private final double[] rowScales;
 
   /** How far above the diagonal U really reaches. */
   private int reach;
@@ -32,12 +40,14 @@ final class BandLu implements Factorization {
     stride = diagonal + lower + 1;
     entries = new double[size * stride];
     pivotRows = new int[size];
+    kernels = Kernels.forLength(layout.width());
+    rowScales = new double[lower < SHORTEST_FOR_KERNEL ? 0 : size];
   }
 
   @Override
   public boolean factor(double a, double b, double[] jacobian) {
     load(a, b, jacobian);
-    if (!Pivots.allFinite(entries)) {
+    if (!(rowScales.length > 0 ? equilibrate() : Pivots.allFinite(entries))) {
       return false;
     }
     reach = layout.upper();
@@ -46,8 +56,10 @@ final class BandLu implements Factorization {
       int top = k * stride + diagonal;
       int below = Math.min(lower, size - 1 - k);
       int offset = 0;
+      double largest = Math.abs(entries[top]);
       for (int i = 1; i <= below; i++) {
-        if (Math.abs(entries[top + i]) > Math.abs(entries[top + offset])) {
+        if (Math.abs(entries[top + i]) > largest) {
+          largest = Math.abs(entries[top + i]);
           offset = i;
         }
       }
@@ -64,8 +76,12 @@ final class BandLu implements Factorization {
         double ofU = entries[at + offset] * reciprocal;
         entries[at + offset] = entries[at];
         entries[at] = ofU;
-        for (int i = 1; i <= below; i++) {
-          entries[at + i] -= ofU * entries[top + i];
+        if (below < SHORTEST_FOR_KERNEL) {
+          for (int i = 1; i <= below; i++) {
+            entries[at + i] -= ofU * entries[top + i];
+          }
+        } else if (ofU != 0) {
+          kernels.addShifted(-ofU, entries, top + 1, entries, at + 1, below);
         }
       }
       for (int i = 1; i <= below; i++) {
@@ -77,9 +93,13 @@ final class BandLu implements Factorization {
 
   private void load(double a, double b, double[] jacobian) {
     int width = layout.width();
-    Arrays.fill(entries, 0);
+    // Only exchanges write above the band.
+    boolean filled = reach > layout.upper();
     for (int j = 0; j < size; j++) {
       int to = j * stride + lower;
+      if (filled) {
+        Arrays.fill(entries, to - lower, to, 0);
+      }
       int from = j * width;
       for (int i = 0; i < width; i++) {
         entries[to + i] = b * jacobian[from + i];
@@ -88,10 +108,63 @@ final class BandLu implements Factorization {
     }
   }
 
+  /**
+   * Scales the rows, and returns whether all is finite. An equation in small units would otherwise
+   * force exchanges, which double the width of U.
+   */
+  private boolean equilibrate() {
+    Arrays.fill(rowScales, Double.MIN_NORMAL);
+    for (int j = 0; j < size; j++) {
+      int rowZero = j * stride + diagonal - j;
+      for (int i = Math.max(0, j - layout.upper()), last = Math.min(size - 1, j + lower);
+          i <= last;
+          i++) {
+        double magnitude = Math.abs(entries[rowZero + i]);
+        if (!(magnitude <= rowScales[i])) {
+          if (!Double.isFinite(magnitude)) {
+            return false;
+          }
+          rowScales[i] = magnitude;
+        }
+      }
+    }
+    Arrays.setAll(rowScales, i -> 1 / rowScales[i]);
+    for (int j = 0; j < size; j++) {
+      int rowZero = j * stride + diagonal - j;
+      for (int i = Math.max(0, j - layout.upper()), last = Math.min(size - 1, j + lower);
+          i <= last;
+          i++) {
+        entries[rowZero + i] *= rowScales[i];
+      }
+    }
+    return true;
+  }
+
   @Override
   public void solve(double[] x) {
-    solveLower(x);
-    solveUpper(x);
+    for (int i = 0; i < rowScales.length; i++) {
+      x[i] *= rowScales[i];
+    }
+    if (Math.max(lower, reach) < SHORTEST_FOR_KERNEL) {
+      solveLower(x);
+      solveUpper(x);
+    } else {
+      solveWide(x);
+    }
+  }
+
+  /** In a wide band the columns take the time, and not the chain. */
+  private void solveWide(double[] x) {
+    for (int k = 0, top = diagonal; k < size; k++, top += stride) {
+      double current = x[pivotRows[k]];
+      x[pivotRows[k]] = x[k];
+      x[k] = current * entries[top];
+      kernels.addShifted(-current, entries, top + 1, x, k + 1, Math.min(lower, size - 1 - k));
+    }
+    for (int k = size - 1, top = k * stride + diagonal; k > 0; k--, top -= stride) {
+      int above = Math.min(reach, k);
+      kernels.addShifted(-x[k], entries, top - above, x, k - above, above);
+    }
   }
 
   private void solveLower(double[] x) {
@@ -128,6 +201,6 @@ final class BandLu implements Factorization {
 
   @Override
   public long bytes() {
-    return 8L * entries.length + 4L * size;
+    return 8L * (entries.length + (long) rowScales.length) + 4L * size;
   }
 }

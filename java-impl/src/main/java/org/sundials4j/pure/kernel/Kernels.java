@@ -121,6 +121,13 @@ public class Kernels {
     }
   }
 
+  /** Adds a times a run of x to a run of y. The runs may be in one array, but must not overlap. */
+  public void addShifted(double a, double[] x, int xFrom, double[] y, int yFrom, int count) {
+    for (int i = 0; i < count; i++) {
+      y[yFrom + i] += a * x[xFrom + i];
+    }
+  }
+
   /**
    * target −= Σ target[k] columns[k] over the four k from {@code first}, which lie out of range.
    */

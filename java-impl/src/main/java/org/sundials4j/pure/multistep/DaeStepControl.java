@@ -72,7 +72,9 @@ public final class DaeStepControl extends StepControl {
     steadySteps = Math.min(steadySteps + 1, formula.mesh.equalSteps());
     double estimate = estimate(error);
     double lower = order > 1 ? errorBelow(order) : 0;
-    boolean lowers = favoursLowerOrder(estimate, lower, order > 2 ? errorBelow(order - 1) : 0);
+    boolean lowers =
+        favoursLowerOrder(estimate, lower, 0)
+            && favoursLowerOrder(estimate, lower, order > 2 ? errorBelow(order - 1) : 0);
     accelerating &= !lowers && order < highestOrder;
     if (accelerating) {
       // The first step's difference rests on an invented point, so it is not taken into the
@@ -93,8 +95,13 @@ public final class DaeStepControl extends StepControl {
         }
       }
       order -= lowers ? 1 : 0;
-      double factor = growth(lowers ? lower : estimate);
-      resize(factor >= 2 ? 2 : factor > 1 ? 1 : Math.max(0.5, Math.min(LEAST_SHRINKAGE, factor)));
+      double aimed = lowers ? lower : estimate;
+      // Most steps double or stay, which needs no power.
+      if (2 * aimed >= 1) {
+        resize(Math.max(0.5, Math.min(LEAST_SHRINKAGE, growth(aimed))));
+      } else if (2 * aimed * (2 << order) <= 1) {
+        resize(2);
+      }
     }
     justRaised = order > used;
     steadySteps = order == used ? steadySteps : 0;

@@ -137,6 +137,17 @@ final class SimdKernels extends Kernels {
   }
 
   @Override
+  public void addShifted(double a, double[] x, int xFrom, double[] y, int yFrom, int count) {
+    int bound = bound(0, count);
+    for (int i = 0; i < bound; i += LANES) {
+      load(y, yFrom + i).add(load(x, xFrom + i).mul(a)).intoArray(y, yFrom + i);
+    }
+    for (int i = bound; i < count; i++) {
+      y[yFrom + i] += a * x[xFrom + i];
+    }
+  }
+
+  @Override
   public void eliminate(double[][] columns, int first, double[] target, int from, int to) {
     double[] c0 = columns[first];
     double[] c1 = columns[first + 1];

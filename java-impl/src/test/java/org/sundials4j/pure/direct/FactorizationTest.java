@@ -33,7 +33,8 @@ class FactorizationTest {
     List<MatrixLayout> layouts = new ArrayList<>();
     for (int size : SIZES) {
       layouts.add(new MatrixLayout.Dense(size));
-      int[] widths = IntStream.of(0, 1, 2, 5, size - 1).filter(w -> w < size).distinct().toArray();
+      int[] widths =
+          IntStream.of(0, 1, 2, 5, 13, size - 1).filter(w -> w < size).distinct().toArray();
       for (int lower : widths) {
         for (int upper : widths) {
           layouts.add(new MatrixLayout.Band(size, lower, upper));
