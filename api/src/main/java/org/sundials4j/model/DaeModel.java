@@ -187,8 +187,8 @@ public final class DaeModel extends Model {
   }
 
   /**
-   * With ‖y'‖ = 1/(rtol τ) for a time scale τ, a first-order step of a twentieth of τ √rtol is well
-   * within the tolerance. That is a guess at y'', so it stays within reach of the error control.
+   * With ‖y'‖ = 1/(rtol τ) for a time scale τ, a first-order step of 0.4 τ √rtol is well within the
+   * tolerance. That is a guess at y'', so it stays within reach of the error control.
    */
   @Override
   public double firstStep(double time, double[][] values, double[][] rates, double distance) {
@@ -206,7 +206,7 @@ public final class DaeModel extends Model {
       speed = Math.max(speed, norms(block).rootMeanSquare(sum));
     }
     double boldness =
-        Math.max(0.5, Math.min(500, 0.05 / Math.sqrt(accuracy().relative(Blocks.STATE))));
+        Math.max(0.5, Math.min(500, 0.4 / Math.sqrt(accuracy().relative(Blocks.STATE))));
     return options().initialStep().orElse(Math.min(1e-4 * Math.abs(distance), boldness / speed));
   }
 

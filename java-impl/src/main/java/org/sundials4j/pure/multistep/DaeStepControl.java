@@ -109,7 +109,7 @@ public final class DaeStepControl extends StepControl {
 
   /** Turns the error that is tested into the one that equal steps would have. */
   private double estimate(double error) {
-    return error * formula.lowerErrorConstant(order + 1) / formula.errorConstant();
+    return error * (formula.lowerErrorConstant(order + 1) / formula.errorConstant());
   }
 
   private boolean favoursLowerOrder(double estimate, double oneLower, double twoLower) {

@@ -106,8 +106,8 @@ public final class History {
   }
 
   /** Sets {@link #rate()} to the slope that the formula gives the trial value. */
-  public void formSlope(double gamma) {
-    Kernels.sum(1, slope, 1 / gamma, correction, rate);
+  public void formSlope(double alpha) {
+    Kernels.sum(1, slope, alpha, correction, rate);
   }
 
   /**

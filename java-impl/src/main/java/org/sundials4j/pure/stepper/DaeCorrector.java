@@ -27,6 +27,7 @@ final class DaeCorrector extends Corrector {
 
   private final DaeResidual residual;
   private final Clock clock;
+  private final boolean testsAll;
   private final double[] stateResidual;
 
   /** By the first block of a stage: the error left over the last update, R / (1 − R) at rate R. */
@@ -36,11 +37,13 @@ final class DaeCorrector extends Corrector {
   private double matrixGamma = Double.NaN;
 
   private boolean matrixIsCurrent;
+  private double alpha;
 
   DaeCorrector(DaeModel model, History[] histories) {
     super(model, histories);
     residual = model.residual();
     clock = model.clock();
+    testsAll = model.options().algebraicErrorControl();
     stateResidual = new double[blocks.size()];
     remainders = new double[blocks.quadrature()];
     tolerance = convergenceCoefficient;
@@ -52,6 +55,7 @@ final class DaeCorrector extends Corrector {
   void begin(double end, Formula formula) {
     if (formula.gamma() != gamma) {
       Arrays.fill(remainders, AFTER_NEW_ALPHA);
+      alpha = 1 / formula.gamma();
     }
     super.begin(end, formula);
     matrixIsCurrent = false;
@@ -102,7 +106,10 @@ final class DaeCorrector extends Corrector {
         return FAILED;
       }
       if (remainders[stage.first] * norm <= tolerance || firstNorm <= NOISE * tolerance) {
-        return correctionNorm(stage);
+        // After one update, e is that update.
+        return iteration == 0 && testsAll && stage.end == Blocks.STATE + 1
+            ? norm
+            : correctionNorm(stage);
       }
     }
     return FAILED;
@@ -120,7 +127,7 @@ final class DaeCorrector extends Corrector {
       }
     }
     // With a matrix for another α, differential components want a scale of ᾱ/α and the others one.
-    double scale = system.lags() ? 2 / (1 + matrixGamma / gamma) : 1;
+    double scale = system.lags() && matrixGamma != gamma ? 2 / (1 + matrixGamma * alpha) : 1;
     double largest = 0;
     for (int block = stage.first; block < stage.end; block++) {
       largest = Math.max(largest, histories[block].correct(-scale));
@@ -130,7 +137,7 @@ final class DaeCorrector extends Corrector {
   }
 
   private boolean setUpIfDue() {
-    double ratio = matrixGamma / gamma;
+    double ratio = matrixGamma * alpha;
     if (ratio <= MOST_ALPHA_RATIO && ratio * MOST_ALPHA_RATIO >= 1) {
       return true;
     }
@@ -150,11 +157,11 @@ final class DaeCorrector extends Corrector {
       }
       System.arraycopy(stateResidual, 0, state.update(), 0, stateResidual.length);
     } else {
-      state.formSlope(gamma);
+      state.formSlope(alpha);
     }
     for (int block = Math.max(1, stage.first); block < stage.end; block++) {
       History history = histories[block];
-      history.formSlope(gamma);
+      history.formSlope(alpha);
       if (!residual.differentiate(
           blocks.column(block),
           clock.forCallback(time),
@@ -171,7 +178,7 @@ final class DaeCorrector extends Corrector {
 
   private boolean evaluateState() {
     if (!stateIsEvaluated) {
-      state.formSlope(gamma);
+      state.formSlope(alpha);
       stateIsEvaluated =
           residual.evaluate(clock.forCallback(time), state.value(), state.rate(), stateResidual);
     }
