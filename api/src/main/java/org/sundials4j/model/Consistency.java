@@ -252,7 +252,9 @@ final class Consistency {
       return model.markedPart(part);
     }
     // Each pass leaves a share of the differential part, which must not move.
-    require(matrix.keepAlgebraicPart(part) && matrix.keepAlgebraicPart(part));
+    for (int pass = 0; pass < 2; pass++) {
+      require(matrix.keepAlgebraicPart(part));
+    }
     return part;
   }
 
