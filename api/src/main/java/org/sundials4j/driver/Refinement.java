@@ -160,11 +160,7 @@ final class Refinement implements AutoCloseable {
   }
 
   private double norm(double[] x, double[] weights) {
-    double sum = 0;
-    for (int i = 0; i < x.length; i++) {
-      sum += (x[i] * weights[i]) * (x[i] * weights[i]);
-    }
-    return Math.sqrt(model.space().sum(sum));
+    return model.norms().euclidean(x, weights);
   }
 
   @Override

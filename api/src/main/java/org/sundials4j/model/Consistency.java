@@ -326,11 +326,7 @@ final class Consistency {
   }
 
   private double norm(double[] v, double[] weights) {
-    double sum = 0;
-    for (int i = 0; i < v.length; i++) {
-      sum += (v[i] * weights[i]) * (v[i] * weights[i]);
-    }
-    return model.norms().rootMeanSquare(sum);
+    return model.norms().rootMeanSquare(v, weights);
   }
 
   private void require(boolean good) {

@@ -32,4 +32,21 @@ public final class Norms {
   public double rootMeanSquare(double localSumOfSquares) {
     return Math.sqrt(space.sum(localSumOfSquares) * reciprocalSize);
   }
+
+  double rootMeanSquare(double[] v, double[] weights) {
+    return rootMeanSquare(sumOfSquares(v, weights));
+  }
+
+  /** Returns the weighted Euclidean norm of the whole vector. */
+  public double euclidean(double[] v, double[] weights) {
+    return Math.sqrt(space.sum(sumOfSquares(v, weights)));
+  }
+
+  private static double sumOfSquares(double[] v, double[] weights) {
+    double sum = 0;
+    for (int i = 0; i < v.length; i++) {
+      sum += (v[i] * weights[i]) * (v[i] * weights[i]);
+    }
+    return sum;
+  }
 }

@@ -137,12 +137,8 @@ public final class OdeModel extends Model {
     double[] y = at.state();
     double[] f = at.functionValue();
     double[] weights = at.errorWeights();
-    double sum = 0;
-    for (int i = 0; i < y.length; i++) {
-      sum += (f[i] * weights[i]) * (f[i] * weights[i]);
-    }
     double floor =
-        1000 * y.length * UNIT_ROUNDOFF * Math.abs(at.gamma()) * norms().rootMeanSquare(sum);
+        1000 * y.length * UNIT_ROUNDOFF * Math.abs(at.gamma()) * norms().rootMeanSquare(f, weights);
     floor = floor > 0 ? Math.max(floor, 1e-20) : 1;
     for (int i = 0; i < y.length; i++) {
       out[i] = Math.max(Math.sqrt(UNIT_ROUNDOFF) * Math.abs(y[i]), floor / weights[i]);

@@ -103,11 +103,7 @@ final class StartMatrix implements LinearProblem, AutoCloseable {
 
   /** Overwrites b with J⁻¹ b, and returns whether that succeeded. */
   boolean solve(double[] b) {
-    double sum = 0;
-    for (int i = 0; i < b.length; i++) {
-      sum += (b[i] * rowWeights[i]) * (b[i] * rowWeights[i]);
-    }
-    double norm = Math.sqrt(model.space().sum(sum));
+    double norm = model.norms().euclidean(b, rowWeights);
     return norm == 0
         || (system.solve(b, REDUCTION * norm)
             && model.space().max(CallGuard.firstNonFinite(b)) < 0);

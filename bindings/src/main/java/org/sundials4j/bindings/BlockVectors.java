@@ -67,8 +67,13 @@ final class BlockVectors {
 
   /** Sets the state's vector to SUNDIALS' codes for the constraints. */
   void writeConstraints(Bounds bounds) {
-    double[] codes = new double[blocks.size()];
+    write(Blocks.STATE, constraintCodes(bounds, blocks.size()));
+  }
+
+  /** Returns those codes, which all of SUNDIALS' solvers share. */
+  static double[] constraintCodes(Bounds bounds, int size) {
+    double[] codes = new double[size];
     Arrays.setAll(codes, i -> bounds.side(i) * (bounds.isStrict(i) ? 2 : 1));
-    write(Blocks.STATE, codes);
+    return codes;
   }
 }

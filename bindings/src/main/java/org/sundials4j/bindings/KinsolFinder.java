@@ -47,7 +47,6 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_direct_solver
 import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_preconditioner;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_kinsol_use_product;
 
-import java.util.Arrays;
 import org.bytedeco.javacpp.Pointer;
 import org.sundials4j.Counter;
 import org.sundials4j.ForcingTerm;
@@ -56,7 +55,6 @@ import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_kinsol;
 import org.sundials4j.model.BestPoint;
-import org.sundials4j.model.Bounds;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSearch;
@@ -113,9 +111,7 @@ final class KinsolFinder implements RootFinder {
     counters.add(Counter.BACKTRACKS, SundialsC::KINGetNumBacktrackOps);
     counters.add(Counter.BETA_CONDITION_FAILURES, SundialsC::KINGetNumBetaCondFails);
     if (model.isConstrained()) {
-      Bounds bounds = model.bounds();
-      double[] codes = new double[model.size()];
-      Arrays.setAll(codes, i -> bounds.side(i) * (bounds.isStrict(i) ? 2 : 1));
+      double[] codes = BlockVectors.constraintCodes(model.bounds(), model.size());
       bridge.check(KINSetConstraints(memory, callbacks.newVector(bridge, codes)));
     }
   }
