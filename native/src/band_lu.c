@@ -101,6 +101,7 @@ SIMD static int factor(s4j_lu *base) {
 SIMD static void solve(s4j_lu *base, double *x) {
   band_lu *lu = (band_lu *)base;
   const int last = lu->size - 1, lower = lu->lower, reach = lu->reach, stride = lu->stride;
+  if (last < 0) return;
   const double *column = diagonal(lu, 0);
   for (int i = 0; lu->row_scales && i <= last; i++) x[i] *= lu->row_scales[i];
   double current = x[0];
@@ -132,7 +133,7 @@ s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
   const bool scaled = lower >= NARROWEST_SCALED;
   const size_t bytes = sizeof(band_lu) + sizeof(double) * ((size_t)stride + scaled) * size;
   band_lu *lu = malloc(bytes);
-  int *pivot_rows = malloc(sizeof(int) * size);
+  int *pivot_rows = malloc(sizeof(int) * (size + 1));
   if (!lu || !pivot_rows) {
     free(lu);
     free(pivot_rows);

@@ -38,7 +38,10 @@ int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refres
   if (!jacobian) return S4J_FATAL;
   lu->load(lu, point->a, point->b, jacobian);
   (*env)->ReleasePrimitiveArrayCritical(env, array, jacobian, JNI_ABORT);
-  return lu->factor(lu);
+  const int status = lu->factor(lu);
+  // A block of a preconditioner may be singular on one process alone.
+  return s4j_global_max(point->state, status != S4J_GOOD) && status == S4J_GOOD ? S4J_REFUSED
+                                                                                : status;
 }
 
 int s4j_set_up_preconditioners(s4j_bridge *bridge, const s4j_point *point, bool refresh) {

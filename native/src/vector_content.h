@@ -31,6 +31,9 @@ static inline int length_of(N_Vector v) { return content(v)->length; }
 void s4j_install_elementwise(N_Vector_Ops ops);
 void s4j_install_reductions(N_Vector_Ops ops);
 
+// Returns the largest value of all the processes over which a vector is spread.
+double s4j_global_max(N_Vector v, double local);
+
 // weights = 1 / (relative |y| + absolute)
 void s4j_vector_weigh(double relative, N_Vector absolute, N_Vector y, N_Vector weights);
 

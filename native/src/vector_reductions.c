@@ -21,7 +21,7 @@ static double global_sum(N_Vector v, double local) {
   return local;
 }
 
-static double global_max(N_Vector v, double local) {
+double s4j_global_max(N_Vector v, double local) {
   reduce(v, S4J_CALL_MAX, &local, 1);
   return local;
 }
@@ -96,7 +96,7 @@ static double max_norm(N_Vector x) {
     double size = fabs(values_of(x)[i]);
     if (size > largest || isnan(size)) largest = size;
   }
-  return global_max(x, largest);
+  return s4j_global_max(x, largest);
 }
 
 static double l1_norm(N_Vector x) {
@@ -108,7 +108,7 @@ static double l1_norm(N_Vector x) {
 static double minimum(N_Vector x) {
   double least = INFINITY;
   for (int i = 0; i < length_of(x); i++) least = values_of(x)[i] < least ? values_of(x)[i] : least;
-  return -global_max(x, -least);
+  return -s4j_global_max(x, -least);
 }
 
 static int invert_if_nonzero(N_Vector x, N_Vector z) {
@@ -120,7 +120,7 @@ static int invert_if_nonzero(N_Vector x, N_Vector z) {
       values_of(z)[i] = 1 / values_of(x)[i];
     }
   }
-  return global_max(x, any_zero) == 0;
+  return s4j_global_max(x, any_zero) == 0;
 }
 
 // A constraint of 1 or 2 asks for x >= 0 or x > 0; negative ones mirror that.
@@ -133,7 +133,7 @@ static int mask_violations(N_Vector constraints, N_Vector x, N_Vector mask) {
     values_of(mask)[i] = violated;
     any |= violated;
   }
-  return global_max(x, any) == 0;
+  return s4j_global_max(x, any) == 0;
 }
 
 // SUNDIALS uses this only to shorten a step that breaks a constraint, so it is at most one.
@@ -145,7 +145,7 @@ static double least_quotient(N_Vector numerator, N_Vector denominator) {
       least = fmin(least, values_of(numerator)[i] / values_of(denominator)[i]);
     }
   }
-  return -global_max(numerator, -least);
+  return -s4j_global_max(numerator, -least);
 }
 
 void s4j_install_reductions(N_Vector_Ops ops) {

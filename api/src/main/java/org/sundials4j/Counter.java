@@ -24,6 +24,8 @@ public enum Counter {
   LINEAR_CONVERGENCE_FAILURES,
   /** Set-ups of the preconditioners with new Jacobian data. */
   PRECONDITIONER_EVALUATIONS,
+  /** Calls of the local function of a {@link BandPreconditioner}. */
+  LOCAL_FUNCTION_CALLS,
   /** Applications of a preconditioner. */
   PRECONDITIONER_SOLVES,
   /** Iterations of the state's corrector, or of the search for a root. */

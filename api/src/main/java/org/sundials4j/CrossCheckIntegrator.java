@@ -61,7 +61,10 @@ final class CrossCheckIntegrator implements Integrator {
   }
 
   private void compareAt(double time) {
-    double gap = Gap.largest(Gap.between(leader.point(), follower.point(), 1)).size();
+    double gap =
+        problem
+            .vectorSpace()
+            .max(Gap.largest(Gap.between(leader.point(), follower.point(), 1)).size());
     if (gap > acceptedGap) {
       CrossValidation.between(
               first,

@@ -125,10 +125,7 @@ public final class CrossValidation {
         first,
         second,
         new GradientComparison(
-            (backend, given) -> backend.gradient(problem, given, objective),
-            options,
-            problem.initialState(),
-            problem.parameters()));
+            (backend, given) -> backend.gradient(problem, given, objective), options, problem));
   }
 
   /**

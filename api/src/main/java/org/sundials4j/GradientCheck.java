@@ -27,6 +27,9 @@ public final class GradientCheck {
       InitialValueProblem problem,
       IntegratorOptions options,
       Objective objective) {
+    Require.that(
+        Require.present("problem", problem).vectorSpace().sum(1) == 1,
+        "a gradient is checked in one process; run the problem on one rank");
     Gradient gradient = Require.present("backend", backend).gradient(problem, options, objective);
     int count = Math.min(problem.size(), MOST_INITIAL_VALUES);
     components =

@@ -19,9 +19,10 @@ final class GradientComparison extends IntegrationComparison<Gradient> {
   GradientComparison(
       BiFunction<Backend, IntegratorOptions, Gradient> solver,
       IntegratorOptions options,
-      double[] initialState,
-      double[] parameters) {
-    super(solver, options, 0, VectorSpace.serial());
+      InitialValueProblem problem) {
+    super(solver, options, 0, problem.vectorSpace());
+    double[] initialState = problem.initialState();
+    double[] parameters = problem.parameters();
     relativeTolerance =
         options.tolerances().relative() > 0 ? options.tolerances().relative() : 1e-6;
     parameterScales =

@@ -5,37 +5,31 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A cheap approximation to the Newton matrix, which speeds up a {@link KrylovSolver}. */
-public final class Preconditioner implements Serializable {
+public sealed class Preconditioner implements Serializable permits BandPreconditioner {
   private static final long serialVersionUID = 1;
 
-  private final @Nullable Structure structure;
   private final SystemSolver.@Nullable Factory factory;
 
-  private Preconditioner(@Nullable Structure structure, SystemSolver.@Nullable Factory factory) {
-    this.structure = structure;
+  Preconditioner(SystemSolver.@Nullable Factory factory) {
     this.factory = factory;
   }
 
   /**
    * Returns the ready-made preconditioner that factors a band approximation of the Jacobian, taken
-   * by differences. The band may be narrower than the true one.
+   * by differences. The band may be narrower than the true one. Over several processes this is the
+   * band-block-diagonal preconditioner: each factors the block of its own unknowns.
    */
-  public static Preconditioner band(int lower, int upper) {
-    return new Preconditioner(Structure.band(lower, upper), null);
+  public static BandPreconditioner band(int lower, int upper) {
+    return new BandPreconditioner(Structure.band(lower, upper));
   }
 
   /** Returns a preconditioner written by the user. */
   public static Preconditioner custom(SystemSolver.Factory factory) {
-    return new Preconditioner(null, Require.present("factory", factory));
-  }
-
-  /** Returns the structure of a {@link #band} preconditioner. */
-  public Optional<Structure> structure() {
-    return Optional.ofNullable(structure);
+    return new Preconditioner(Require.present("factory", factory));
   }
 
   /** Returns the factory of a {@link #custom} preconditioner. */
-  public Optional<SystemSolver.Factory> factory() {
+  public final Optional<SystemSolver.Factory> factory() {
     return Optional.ofNullable(factory);
   }
 }

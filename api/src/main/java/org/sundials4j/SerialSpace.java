@@ -5,6 +5,11 @@ enum SerialSpace implements VectorSpace {
   INSTANCE;
 
   @Override
+  public int rank() {
+    return 0;
+  }
+
+  @Override
   public double sum(double local) {
     return local;
   }

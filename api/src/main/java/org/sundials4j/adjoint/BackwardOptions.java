@@ -1,17 +1,8 @@
 package org.sundials4j.adjoint;
 
-import java.util.List;
-import java.util.Optional;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.sundials4j.IntegratorOptions;
-import org.sundials4j.KrylovSolver;
-import org.sundials4j.LinearSolver;
-import org.sundials4j.NewtonMatrix;
-import org.sundials4j.Preconditioner;
 import org.sundials4j.Structure;
-import org.sundials4j.SystemSolver;
 import org.sundials4j.model.MatrixLayout;
 import org.sundials4j.model.Model;
 
@@ -50,53 +41,5 @@ final class BackwardOptions {
                         .map(k -> layout.row(column, k))
                         .toArray())
             .toArray(int[][]::new));
-  }
-
-  /**
-   * Returns the solver for the transposed systems. A user's solver goes on the right of a Krylov
-   * method, where it need not be a true transpose for the residual to be the true one.
-   */
-  static LinearSolver transposed(
-      LinearSolver forward, int size, UnaryOperator<NewtonMatrix> asForward) {
-    if (forward.kind() == LinearSolver.Kind.CUSTOM) {
-      return LinearSolver.gmres()
-          .withDimension(10)
-          .withRightPreconditioner(
-              transposed(Preconditioner.custom(forward.factory().orElseThrow()), size, asForward));
-    }
-    if (!(forward instanceof KrylovSolver krylov)) {
-      return forward;
-    }
-    // (P₁ P₂)ᵀ = P₂ᵀ P₁ᵀ
-    List<Preconditioner> factors =
-        Stream.concat(krylov.leftPreconditioner().stream(), krylov.rightPreconditioner().stream())
-            .map(each -> transposed(each, size, asForward))
-            .toList();
-    KrylovSolver backward = krylov.withoutPreconditioners();
-    backward = factors.isEmpty() ? backward : backward.withRightPreconditioner(factors.get(0));
-    return factors.size() < 2 ? backward : backward.withLeftPreconditioner(factors.get(1));
-  }
-
-  private static Preconditioner transposed(
-      Preconditioner forward, int size, UnaryOperator<NewtonMatrix> asForward) {
-    Optional<Structure> band = forward.structure();
-    if (band.isPresent()) {
-      return Preconditioner.band(band.get().upperBandwidth(size), band.get().lowerBandwidth(size));
-    }
-    return Preconditioner.custom(
-        () ->
-            new SystemSolver() {
-              private final SystemSolver solver = forward.factory().orElseThrow().create();
-
-              @Override
-              public void setUp(NewtonMatrix matrix, boolean refreshJacobian) {
-                solver.setUp(asForward.apply(matrix), refreshJacobian);
-              }
-
-              @Override
-              public void solve(NewtonMatrix matrix, double[] vector) {
-                solver.solve(asForward.apply(matrix), vector);
-              }
-            });
   }
 }

@@ -14,17 +14,21 @@ import java.util.stream.IntStream;
 import org.sundials4j.Counter;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.Gradient;
+import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Objective;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.SolverException;
 import org.sundials4j.Statistics;
 import org.sundials4j.Trajectory;
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
+import org.sundials4j.spi.ObjectiveDeriver;
 
 /** Computes a gradient by going back over a forward pass, from one break in it to the next. */
 public final class BackwardSweep {
@@ -90,6 +94,16 @@ public final class BackwardSweep {
     return options.toBuilder()
         .sensitivities(given.differences().map(kept::withDifferences).orElse(kept))
         .build();
+  }
+
+  /** Refuses a distributed problem without products, since no process holds a whole column. */
+  public static void requireTransposes(InitialValueProblem problem) {
+    VectorSpace space = problem.vectorSpace();
+    if (space.sum(1) > 1
+        && Lockstep.onAny(space, ObjectiveDeriver.adjointFunction(problem).isEmpty())) {
+      throw new IllegalArgumentException(
+          "a gradient over several processes needs the problem's adjointFunction");
+    }
   }
 
   public static Gradient gradient(RecordedPass pass, Objective objective) {
@@ -209,11 +223,11 @@ public final class BackwardSweep {
     double[] column = new double[totals.costate.length];
     for (int j = 0; model.initialStateDependsOnParameters() && j < count; j++) {
       model.initialSensitivity(j, scales.parameter(j), column);
-      byParameters[j] += Vectors.dot(totals.costate, column);
+      byParameters[j] += model.norms().dot(totals.costate, column);
     }
     if (CallGuard.firstNonFinite(totals.sums) >= 0
         || CallGuard.firstNonFinite(byParameters) >= 0
-        || CallGuard.firstNonFinite(totals.costate) >= 0) {
+        || model.space().max(CallGuard.firstNonFinite(totals.costate)) >= 0) {
       throw new Abort(
           SolverException.Reason.NON_FINITE_VALUE,
           "the gradient overflowed. Rescale the objective.");

@@ -23,6 +23,7 @@ final class DaeAdjoint implements AdjointSystem {
   private final RecordedPass pass;
   private final DaeModel model;
   private final DaeTranspose transpose;
+  private final TransposedSolvers solvers;
   private final FrozenAdjoint frozen;
   private final Stretch stretch;
   private final Magnitude found;
@@ -65,10 +66,13 @@ final class DaeAdjoint implements AdjointSystem {
             end.state(),
             slopeAt(end.time(), end.state(), pass.start() - end.time()),
             scales::state);
-    transpose = new DaeTranspose(model, scales, rows.rate());
+    solvers = new TransposedSolvers(pass);
+    transpose = new DaeTranspose(model, scales, rows.rate(), solvers.point());
     DaeProblem.Builder builder =
         DaeProblem.builder(this::residual)
             .initialState(new double[2 * size])
+            .vectorSpace(model.space())
+            .jacobianProduct(this::product)
             .algebraic(IntStream.range(0, size).map(i -> 2 * i + Interleaving.MULTIPLIER).toArray())
             .initialization(Initialization.AS_GIVEN)
             .structure(
@@ -81,8 +85,19 @@ final class DaeAdjoint implements AdjointSystem {
             IntStream.range(0, size)
                 .mapToDouble(i -> guess.effectTolerance() * rows.weight(i))
                 .toArray());
-    LinearSolver solver = directSolver();
-    frozen = new FrozenAdjoint(pass, transpose, scales, rows, solver);
+    // Without products, K and M are stored in any case, and so are factored.
+    boolean iterative = solvers.apply() && !transpose.hasMatrices();
+    frozen =
+        new FrozenAdjoint(
+            pass,
+            transpose,
+            scales,
+            rows,
+            iterative ? solvers.solver(FrozenAdjoint::preconditioner) : directSolver());
+    LinearSolver solver =
+        iterative
+            ? solvers.solver(forward -> new AugmentedSolver(forward, transpose, this::moveTo, size))
+            : directSolver();
     try {
       integrator =
           pass.backend()
@@ -94,12 +109,12 @@ final class DaeAdjoint implements AdjointSystem {
                       .linearSolver(solver)
                       .build());
     } catch (Throwable failure) {
+      solvers.close();
       frozen.close();
       throw failure;
     }
   }
 
-  /** A preconditioner of the forward system does not fit one of twice the size. */
   private LinearSolver directSolver() {
     Set<LinearSolver.Kind> direct =
         Set.of(LinearSolver.Kind.DENSE, LinearSolver.Kind.BAND, LinearSolver.Kind.SPARSE);
@@ -143,6 +158,17 @@ final class DaeAdjoint implements AdjointSystem {
     for (int i = 0; i < lambda.length; i++) {
       out[2 * i] = zp[2 * i] - byState[i] + source[i];
       out[2 * i + 1] = z[2 * i] - bySlope[i];
+    }
+  }
+
+  private void product(
+      double t, double[] z, double[] zp, double[] unused, double alpha, double[] v, double[] out) {
+    moveTo(t);
+    Interleaving.extract(v, Interleaving.MULTIPLIER, lambda);
+    transpose.multiply(lambda, byState, bySlope);
+    for (int i = 0; i < lambda.length; i++) {
+      out[2 * i] = alpha * v[2 * i] - byState[i];
+      out[2 * i + 1] = v[2 * i] - bySlope[i];
     }
   }
 
@@ -232,6 +258,7 @@ final class DaeAdjoint implements AdjointSystem {
 
   @Override
   public void close() {
+    solvers.close();
     frozen.close();
     integrator.close();
   }

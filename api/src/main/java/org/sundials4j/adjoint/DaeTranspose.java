@@ -15,6 +15,7 @@ final class DaeTranspose {
   private static final String ADJOINT = "adjointFunction";
 
   private final DaeModel model;
+  private final ForwardPoint point;
   private final @Nullable DaeAdjointFunction adjoint;
   private final boolean tangent;
   private final @Nullable Stored ofState;
@@ -29,7 +30,8 @@ final class DaeTranspose {
   private double[] yp = {};
 
   /** Takes about the reciprocal of the shortest time scale. */
-  DaeTranspose(DaeModel model, Scales scales, double rate) {
+  DaeTranspose(DaeModel model, Scales scales, double rate, ForwardPoint point) {
+    this.point = point;
     this.model = model;
     adjoint = model.problem().adjointFunction().orElse(null);
     tangent = model.problem().sensitivityFunction().isPresent();
@@ -47,6 +49,7 @@ final class DaeTranspose {
     this.time = time;
     this.y = y;
     this.yp = yp;
+    point.moveTo(time, y, yp);
     if (ofState != null && ofSlope != null) {
       ofState.moved();
       ofSlope.moved();
@@ -92,6 +95,7 @@ final class DaeTranspose {
   void subtractByParameters(double[] lambda, double[] sums) {
     if (ofState == null) {
       multiply(lambda, work, moreWork);
+      model.space().sumEach(ofParameters, ofParameters.length);
       Vectors.add(-1, ofParameters, sums);
       return;
     }
@@ -101,7 +105,7 @@ final class DaeTranspose {
       } else {
         ofState.partials.byParameter(j, work);
       }
-      sums[j] -= Vectors.dot(lambda, work);
+      sums[j] -= model.norms().dot(lambda, work);
     }
   }
 

@@ -8,6 +8,7 @@ import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.EventRates;
 import org.sundials4j.model.GuardedEvents;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 
 /**
@@ -41,7 +42,7 @@ final class EventAdjoint {
   boolean matter(List<EventOccurrence> events) {
     boolean switches = rates(events.get(0)).switchesByItself();
     for (EventOccurrence event : events) {
-      if (switches && system.differences() && conditionGradient(event, events.get(0)).moves()) {
+      if (switches && system.differences() && moves(conditionGradient(event, events.get(0)))) {
         throw GuardedEvents.straddling(event.index(), event.time());
       }
     }
@@ -63,7 +64,7 @@ final class EventAdjoint {
       byDelay[k] =
           integrands(time, k == 0 ? -elapsed : elapsed, before)
               - integrands(time, elapsed, after)
-              - Vectors.dot(totals.costate, rates.departure(values(after))[Blocks.STATE]);
+              - model.norms().dot(totals.costate, rates.departure(values(after))[Blocks.STATE]);
       if (acts(event)) {
         moveTo(change(event.index(), totals.costate.clone()), time, before);
         partials.addByState(1, totals.costate);
@@ -71,13 +72,16 @@ final class EventAdjoint {
         byDelay[k] += partials.byTime(Math.abs(elapsed));
       }
       byDelay[k] +=
-          Vectors.dot(
-              totals.costate, k == 0 ? arrivalRate : rates.departure(values(before))[Blocks.STATE]);
+          model
+              .norms()
+              .dot(
+                  totals.costate,
+                  k == 0 ? arrivalRate : rates.departure(values(before))[Blocks.STATE]);
     }
     for (int k = 0; k < events.size(); k++) {
       ConditionGradient h = conditionGradient(events.get(k), first);
-      if (byDelay[k] != 0 && h.moves()) {
-        double factor = -byDelay[k] / (Vectors.dot(h.byState, arrivalRate) + h.byTime);
+      if (byDelay[k] != 0 && moves(h)) {
+        double factor = -byDelay[k] / (model.norms().dot(h.byState, arrivalRate) + h.byTime);
         if (!Double.isFinite(factor)) {
           throw GuardedEvents.grazing(events.get(k).index(), time);
         }
@@ -88,12 +92,14 @@ final class EventAdjoint {
   }
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record ConditionGradient(double[] byState, double[] byParameters, double byTime) {
-    /** Returns whether the event's time depends on the state or the parameters. */
-    boolean moves() {
-      return DoubleStream.concat(DoubleStream.of(byState), DoubleStream.of(byParameters))
-          .anyMatch(value -> value != 0);
-    }
+  private record ConditionGradient(double[] byState, double[] byParameters, double byTime) {}
+
+  /** Returns whether an event's time depends on the state or the parameters. */
+  private boolean moves(ConditionGradient h) {
+    return Lockstep.onAny(
+        model.space(),
+        DoubleStream.concat(DoubleStream.of(h.byState), DoubleStream.of(h.byParameters))
+            .anyMatch(value -> value != 0));
   }
 
   /** Differentiates an event's condition where the solution arrived, before the first event. */
@@ -119,7 +125,7 @@ final class EventAdjoint {
       System.arraycopy(y, 0, acted, 0, y.length);
       boolean good = callbacks.tryAction(event, t, acted, p);
       Vectors.add(-1, y, acted);
-      out[0] = Vectors.dot(costate, acted);
+      out[0] = model.norms().dot(costate, acted);
       return good;
     };
   }

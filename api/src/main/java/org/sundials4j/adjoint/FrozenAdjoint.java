@@ -7,6 +7,9 @@ import org.sundials4j.Initialization;
 import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
+import org.sundials4j.NewtonMatrix;
+import org.sundials4j.SystemSolver;
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.RowSizes;
 
 /**
@@ -21,6 +24,7 @@ final class FrozenAdjoint implements AutoCloseable {
   record Values(double[] x, double[] slope) {}
 
   private final DaeTranspose transpose;
+  private final VectorSpace space;
   private final double[] source;
   private final double[] work;
   private final double[] moreWork;
@@ -41,11 +45,12 @@ final class FrozenAdjoint implements AutoCloseable {
       RowSizes rows,
       LinearSolver solver) {
     this.transpose = transpose;
+    space = scales.space();
     int size = pass.model().blocks().size();
     source = new double[size];
     work = new double[size];
     moreWork = new double[size];
-    double largest = IntStream.range(0, size).mapToDouble(rows::weight).max().orElseThrow();
+    double largest = space.max(IntStream.range(0, size).mapToDouble(rows::weight).max().orElse(0));
     shape = IntStream.range(0, size).mapToDouble(i -> rows.weight(i) / largest).toArray();
     unitSource =
         IntStream.range(0, size)
@@ -54,6 +59,8 @@ final class FrozenAdjoint implements AutoCloseable {
     DaeProblem.Builder builder =
         DaeProblem.builder(this::residual)
             .initialState(new double[size])
+            .vectorSpace(space)
+            .jacobianProduct(this::product)
             .initialization(Initialization.AS_GIVEN)
             .structure(BackwardOptions.transposed(pass.model().structure(), size));
     if (transpose.hasMatrices()) {
@@ -72,6 +79,33 @@ final class FrozenAdjoint implements AutoCloseable {
                     .build());
   }
 
+  /** Its Newton matrix is the transpose of the forward one. */
+  static SystemSolver preconditioner(TransposedSolvers.Transposed forward) {
+    return new SystemSolver() {
+      @Override
+      public void setUp(NewtonMatrix matrix, boolean refreshJacobian) {
+        forward.setUp(matrix.gamma(), refreshJacobian);
+      }
+
+      @Override
+      public void solve(NewtonMatrix matrix, double[] vector) {
+        forward.solve(matrix.gamma(), vector);
+      }
+    };
+  }
+
+  private void product(
+      double t,
+      double[] x,
+      double[] slope,
+      double[] unused,
+      double alpha,
+      double[] v,
+      double[] out) {
+    transpose.multiply(v, out, work);
+    Vectors.add(alpha, work, out);
+  }
+
   private void residual(double t, double[] x, double[] slope, double[] unused, double[] out) {
     transpose.multiply(x, out, work);
     transpose.multiply(slope, work, moreWork);
@@ -87,6 +121,7 @@ final class FrozenAdjoint implements AutoCloseable {
       scale =
           Math.max(scale, Math.max(Math.abs(start[i]) / shape[i], Math.abs(c[i]) / unitSource[i]));
     }
+    scale = space.max(scale);
     System.arraycopy(Vectors.times(1 / scale, c), 0, source, 0, c.length);
     integrator.restart(
         problem.toBuilder()

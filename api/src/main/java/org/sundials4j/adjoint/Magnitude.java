@@ -26,6 +26,8 @@ final class Magnitude {
       costate = Math.max(costate, size);
       effect = Math.max(effect, size * scales.state(i));
     }
+    costate = scales.space().max(costate);
+    effect = scales.space().max(effect);
   }
 
   /** Takes in a multiple of derivatives by the parameters and a value. */

@@ -7,6 +7,7 @@ import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NewtonMatrix;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Statistics;
+import org.sundials4j.SystemSolver;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.OdeModel;
 
@@ -14,6 +15,7 @@ import org.sundials4j.model.OdeModel;
 final class OdeAdjoint implements AdjointSystem {
   private final OdeModel model;
   private final OdeTranspose transpose;
+  private final TransposedSolvers solvers;
   private final Stretch stretch;
   private final Magnitude found;
   private final Integrator integrator;
@@ -36,9 +38,11 @@ final class OdeAdjoint implements AdjointSystem {
     int size = model.blocks().size();
     source = new double[size];
     transpose = new OdeTranspose(model, scales);
+    solvers = new TransposedSolvers(pass);
     OdeProblem.Builder problem =
         OdeProblem.builder(this::costateRate)
             .initialState(new double[size])
+            .vectorSpace(model.space())
             .structure(BackwardOptions.transposed(model.structure(), size))
             .quadratures(scales.parameterCount() + 1, this::sumRates)
             .jacobianProduct(
@@ -62,19 +66,23 @@ final class OdeAdjoint implements AdjointSystem {
     double[] absolute = IntStream.range(0, size).mapToDouble(guess::costateTolerance).toArray();
     IntegratorOptions.Builder options =
         BackwardOptions.like(model, scales, guess).tolerances(scales.tolerance(), absolute);
-    model
-        .options()
-        .linearSolver()
-        .ifPresent(
-            solver ->
-                options.linearSolver(
-                    BackwardOptions.transposed(solver, size, this::forwardMatrix)));
-    integrator = pass.backend().integrator(problem.build(), options.build());
+    if (solvers.apply()) {
+      options.linearSolver(solvers.solver(this::preconditioner));
+    } else {
+      model.options().linearSolver().ifPresent(options::linearSolver);
+    }
+    try {
+      integrator = pass.backend().integrator(problem.build(), options.build());
+    } catch (Throwable failure) {
+      solvers.close();
+      throw failure;
+    }
   }
 
   private void moveTo(double time) {
     if (stretch.moveTo(time)) {
       transpose.moveTo(stretch.time(), stretch.state());
+      solvers.point().moveTo(stretch.time(), stretch.state(), stretch.state());
       sourceIsCurrent = false;
     }
   }
@@ -100,19 +108,20 @@ final class OdeAdjoint implements AdjointSystem {
   }
 
   /** The backward Newton matrix is the transpose of the forward one with γ of the opposite sign. */
-  private NewtonMatrix forwardMatrix(NewtonMatrix backward) {
-    moveTo(backward.time());
-    double[] y = stretch.state();
-    return new ForwardMatrix(
-        model,
-        stretch,
-        -backward.gamma(),
-        () -> {
-          double[] f = new double[y.length];
-          Refusals.require(
-              model, model.function().call(stretch.time(), y, model.parameters().lend(), f));
-          return f;
-        });
+  private SystemSolver preconditioner(TransposedSolvers.Transposed forward) {
+    return new SystemSolver() {
+      @Override
+      public void setUp(NewtonMatrix backward, boolean refreshJacobian) {
+        moveTo(backward.time());
+        forward.setUp(-backward.gamma(), refreshJacobian);
+      }
+
+      @Override
+      public void solve(NewtonMatrix backward, double[] vector) {
+        moveTo(backward.time());
+        forward.solve(-backward.gamma(), vector);
+      }
+    };
   }
 
   @Override
@@ -140,6 +149,7 @@ final class OdeAdjoint implements AdjointSystem {
 
   @Override
   public void close() {
+    solvers.close();
     integrator.close();
   }
 }

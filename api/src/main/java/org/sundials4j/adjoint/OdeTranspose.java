@@ -64,6 +64,7 @@ final class OdeTranspose {
   void byParameters(double[] lambda, double[] out) {
     if (stored == null) {
       callAdjoint(lambda, ofState);
+      model.space().sumEach(ofParameters, ofParameters.length);
       System.arraycopy(ofParameters, 0, out, 0, ofParameters.length);
       return;
     }
@@ -73,7 +74,7 @@ final class OdeTranspose {
       } else {
         callTangent(stored.direction, j, ofState);
       }
-      out[j] = Vectors.dot(lambda, ofState);
+      out[j] = model.norms().dot(lambda, ofState);
     }
   }
 

@@ -1,11 +1,12 @@
 package org.sundials4j.adjoint;
 
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.sundials4j.Differences;
 import org.sundials4j.model.DifferenceQuotient;
 import org.sundials4j.model.Line;
-import org.sundials4j.model.MatrixLayout;
 import org.sundials4j.model.Model;
+import org.sundials4j.model.Norms;
 
 /** The partial derivatives of one function of (t, y, p), by differences. */
 final class Partials implements Line {
@@ -45,12 +46,12 @@ final class Partials implements Line {
   }
 
   static Partials ofScalar(Model model, Scales scales, Differences differences) {
-    return new Partials(
-        model,
-        scales,
-        1,
-        new MatrixLayout.Dense(model.blocks().size()).columnGroups(),
-        differences);
+    // The function may communicate, so all processes call it while one moves a component.
+    Norms state = model.norms();
+    int[][] groups = new int[Math.toIntExact(state.globalSize())][];
+    Arrays.setAll(
+        groups, k -> state.localIndex(k) < 0 ? NO_COMPONENTS : new int[] {state.localIndex(k)});
+    return new Partials(model, scales, 1, groups, differences);
   }
 
   /** Makes the next derivatives check their increments, as for a new function or a far point. */
@@ -102,9 +103,11 @@ final class Partials implements Line {
 
   /** Adds a multiple of a scalar function's derivatives by the state. */
   void addByState(double factor, double[] byState) {
-    for (int i = 0; i < byState.length; i++) {
-      byGroup(i, scalar);
-      byState[i] += factor * scalar[0] / speed(i);
+    for (int index = 0; index < groups.length; index++) {
+      byGroup(index, scalar);
+      for (int i : groups[index]) {
+        byState[i] += factor * scalar[0] / speed(i);
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 package org.sundials4j.adjoint;
 
+import java.util.function.Function;
 import org.sundials4j.Backend;
 import org.sundials4j.ForwardPass;
 import org.sundials4j.InitialValueProblem;
@@ -10,12 +11,15 @@ import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
+import org.sundials4j.spi.RootSystem;
 
 /** The {@link ForwardPass} on a {@link Tape}. */
 public final class RecordedPass implements ForwardPass {
   private final ExclusiveUse use = new ExclusiveUse("forward pass");
   private final Backend backend;
+  private final Function<LinearProblem, RootSystem> systems;
   private final Model model;
   private final Tape tape;
   private final Trajectory trajectory;
@@ -24,7 +28,13 @@ public final class RecordedPass implements ForwardPass {
 
   /** Takes over the tape of a run from {@code start}. */
   public RecordedPass(
-      Backend backend, Model model, Tape tape, double start, Trajectory trajectory) {
+      Backend backend,
+      Function<LinearProblem, RootSystem> systems,
+      Model model,
+      Tape tape,
+      double start,
+      Trajectory trajectory) {
+    this.systems = systems;
     this.backend = backend;
     this.model = model;
     this.tape = tape;
@@ -35,6 +45,11 @@ public final class RecordedPass implements ForwardPass {
 
   Backend backend() {
     return backend;
+  }
+
+  /** Returns the maker of the backend's linear solvers. */
+  Function<LinearProblem, RootSystem> systems() {
+    return systems;
   }
 
   Model model() {

@@ -2,14 +2,15 @@ package org.sundials4j.adjoint;
 
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import org.sundials4j.Trajectory;
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Model;
 
 /** The typical sizes of the state and the parameters in a forward pass. */
 final class Scales {
+  private final VectorSpace space;
   private final double[] state;
   private final double[] floors;
   private final double[] parameters;
@@ -23,7 +24,8 @@ final class Scales {
       double[] y = forward.state(k);
       Arrays.setAll(state, i -> Math.max(state[i], Math.abs(y[i])));
     }
-    double seen = DoubleStream.of(state).max().orElse(0);
+    space = model.space();
+    double seen = space.max(DoubleStream.of(state).max().orElse(0));
     double largest = seen > 0 ? seen : 1;
     Accuracy accuracy = model.accuracy();
     double relative = accuracy.relative(Blocks.STATE);
@@ -31,15 +33,7 @@ final class Scales {
     double tolerance =
         relative > 0
             ? relative
-            : Math.max(
-                1e-13,
-                Math.min(
-                    1e-3,
-                    IntStream.range(0, size)
-                            .mapToDouble(i -> accuracy.absolute(Blocks.STATE, i))
-                            .min()
-                            .orElse(0)
-                        / largest));
+            : Math.max(1e-13, Math.min(1e-3, model.smallestAbsoluteTolerance() / largest));
     // Nothing damps the local errors of an integral, so they all add up.
     backwardTolerance =
         integrals ? Math.max(tolerance / 10, Math.min(tolerance, 1e-12)) : tolerance;
@@ -53,6 +47,10 @@ final class Scales {
         DoubleStream.of(model.options().sensitivities().scales().orElse(model.parameters().lend()))
             .map(value -> Math.abs(value) >= Double.MIN_NORMAL ? Math.abs(value) : 1)
             .toArray();
+  }
+
+  VectorSpace space() {
+    return space;
   }
 
   /** Returns the relative tolerance of the backward pass. */

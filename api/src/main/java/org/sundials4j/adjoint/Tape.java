@@ -65,7 +65,7 @@ public final class Tape extends ForwardingStepper {
 
   /** Returns the steps between a model's checkpoints. */
   public static int interval(Model model) {
-    long fitting = MOST_PAGE_BYTES / (16L * model.blocks().size() + 1000);
+    long fitting = MOST_PAGE_BYTES / (16L * model.norms().largestPart() + 1000);
     return (int)
         Math.min(model.options().checkpoints().interval(), Math.max(FEWEST_PAGE_STEPS, fitting));
   }

@@ -6,14 +6,6 @@ import java.util.stream.DoubleStream;
 final class Vectors {
   private Vectors() {}
 
-  static double dot(double[] x, double[] y) {
-    double sum = 0;
-    for (int i = 0; i < x.length; i++) {
-      sum += x[i] * y[i];
-    }
-    return sum;
-  }
-
   /** Adds a multiple of {@code x} to the leading components of {@code y}. */
   static void add(double factor, double[] x, double[] y) {
     for (int i = 0; i < x.length; i++) {

@@ -1,6 +1,9 @@
 package org.sundials4j.driver;
 
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.InitialValueProblem;
+import org.sundials4j.model.Lockstep;
 
 /** Checks on the arguments of a solve. */
 final class Checks {
@@ -21,7 +24,9 @@ final class Checks {
   }
 
   /** Returns a copy of times that move away from the initial time in one direction. */
-  static double[] outputTimes(double initialTime, double[] times) {
+  static double[] outputTimes(InitialValueProblem problem, double[] times) {
+    double initialTime = present("problem", problem).initialTime();
+    Lockstep.requireSame(problem.vectorSpace(), Arrays.hashCode(times), "times");
     double[] copy = present("times", times).clone();
     if (copy.length == 0) {
       throw new IllegalArgumentException("times must hold at least one output time");

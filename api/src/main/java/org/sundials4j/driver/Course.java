@@ -9,6 +9,7 @@ import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.Clock;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.spi.Stepper;
@@ -155,7 +156,7 @@ final class Course implements AutoCloseable {
 
   /** Checks the step just taken for signs that the run is getting nowhere. */
   void reviewStep() {
-    model.parameters().requireUnchanged();
+
     watch.afterStep(stepperStart, stepperEnd);
     if (boundWatch != null) {
       boundWatch.afterStep(stepper);
@@ -240,6 +241,11 @@ final class Course implements AutoCloseable {
       throw model.guard().lastRefusal().lasting("so there is no derivative there.");
     }
     return point(time, out);
+  }
+
+  /** Returns the solution at a time that every process asks for. */
+  Point pointOnAll(double time) {
+    return Lockstep.get(model.space(), () -> point(time, 0));
   }
 
   Point point(double time, double[][] blocks) {

@@ -1,6 +1,5 @@
 package org.sundials4j.driver;
 
-import java.util.function.Supplier;
 import org.sundials4j.Backend;
 import org.sundials4j.DaeProblem;
 import org.sundials4j.Gradient;
@@ -18,12 +17,14 @@ import org.sundials4j.VectorSpace;
 import org.sundials4j.adjoint.BackwardSweep;
 import org.sundials4j.adjoint.RecordedPass;
 import org.sundials4j.adjoint.Tape;
+import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.ObjectiveDeriver;
+import org.sundials4j.spi.Stepper;
 
 /** The {@link Backend} of an {@link Engine}. */
 public final class DrivenBackend implements Backend {
@@ -42,7 +43,7 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
-    double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
+    double[] outputs = Checks.outputTimes(problem, times);
     try (DrivenIntegrator integrator = integrator(problem, options)) {
       return integrator.solve(outputs);
     }
@@ -50,13 +51,12 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
-    Checks.present("problem", problem);
-    Checks.present("options", options);
-    return withinMemory(
-        () -> {
-          Model model = model(problem, options);
-          return new DrivenIntegrator(model, problem, () -> engine.stepper(model));
-        });
+    Model model = model(Checks.present("problem", problem), Checks.present("options", options));
+    return drive(model, SetUp.onAll(model.space(), () -> engine.stepper(model)));
+  }
+
+  private static DrivenIntegrator drive(Model model, Stepper stepper) {
+    return SetUp.withinMemory(() -> new DrivenIntegrator(model, model.problem(), stepper));
   }
 
   @Override
@@ -66,9 +66,7 @@ public final class DrivenBackend implements Backend {
         BackwardSweep.outputTimes(
             Checks.present("problem", problem).initialTime(),
             Checks.present("objective", objective));
-    if (!problem.vectorSpace().equals(VectorSpace.serial())) {
-      throw new IllegalArgumentException("a gradient needs the serial vectorSpace");
-    }
+    BackwardSweep.requireTransposes(problem);
     try (RecordedPass pass = forwardPass(problem, options, times)) {
       return BackwardSweep.gradient(pass, ObjectiveDeriver.completed(objective, problem));
     }
@@ -77,19 +75,21 @@ public final class DrivenBackend implements Backend {
   @Override
   public RecordedPass forwardPass(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
-    double[] outputs = Checks.outputTimes(Checks.present("problem", problem).initialTime(), times);
+    double[] outputs = Checks.outputTimes(problem, times);
     IntegratorOptions forward = BackwardSweep.forwardOptions(Checks.present("options", options));
-    Model model = withinMemory(() -> model(problem, forward));
+    Model model = model(problem, forward);
     Tape tape =
-        withinMemory(
+        SetUp.onAll(
+            model.space(),
             () -> new Tape(model, engine.checkpointingStepper(model, Tape.interval(model))));
     try {
       return new RecordedPass(
           this,
+          engine::rootSystem,
           model,
           tape,
           problem.initialTime(),
-          new DrivenIntegrator(model, problem, () -> tape).solve(outputs));
+          drive(model, tape).solve(outputs));
     } catch (Throwable failure) {
       tape.close();
       throw failure;
@@ -98,15 +98,13 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
-    return withinMemory(() -> new RootSolve(engine, problem, options, new Counters(), false))
-        .root();
+    return RootSolve.of(engine, problem, options, new Counters(), false).root();
   }
 
   @Override
   public RootGradient gradient(
       NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
-    return withinMemory(() -> new RootSolve(engine, problem, options, new Counters(), true))
-        .gradient(functional);
+    return RootSolve.of(engine, problem, options, new Counters(), true).gradient(functional);
   }
 
   @Override
@@ -116,19 +114,18 @@ public final class DrivenBackend implements Backend {
   }
 
   private Model model(InitialValueProblem problem, IntegratorOptions options) {
-    return problem instanceof DaeProblem dae
-        ? new DaeModel(dae, options, matrix -> withinMemory(() -> engine.rootSystem(matrix)))
-        : new OdeModel((OdeProblem) problem, options);
-  }
-
-  static <T> T withinMemory(Supplier<T> allocation) {
-    try {
-      return allocation.get();
-    } catch (OutOfMemoryError e) {
-      throw new IllegalArgumentException(
-          "the problem does not fit in the memory left; raise the heap's limit, ask for fewer sensitivities, or choose a structure or linearSolver that needs less",
-          e);
-    }
+    VectorSpace space = problem.vectorSpace();
+    Census census = Census.of(problem, options);
+    return SetUp.onAll(
+        space,
+        () ->
+            problem instanceof DaeProblem dae
+                ? new DaeModel(
+                    dae,
+                    options,
+                    census,
+                    matrix -> SetUp.onAll(space, () -> engine.rootSystem(matrix)))
+                : new OdeModel((OdeProblem) problem, options, census));
   }
 
   @Override

@@ -14,6 +14,7 @@ import org.sundials4j.Trajectory;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 import org.sundials4j.spi.Stepper;
 
@@ -26,15 +27,15 @@ public final class DrivenIntegrator implements Integrator {
 
   private InitialValueProblem problem;
 
-  DrivenIntegrator(Model model, InitialValueProblem problem, Supplier<Stepper> stepper) {
+  DrivenIntegrator(Model model, InitialValueProblem problem, Stepper stepper) {
     this.model = model;
     this.problem = problem;
-    course = new Course(model, stepper.get());
     try {
+      course = new Course(model, stepper);
       march = new March(model, course);
       begin();
     } catch (RuntimeException | Error e) {
-      course.close();
+      stepper.close();
       throw e;
     }
   }
@@ -57,7 +58,7 @@ public final class DrivenIntegrator implements Integrator {
     try {
       for (int k = 0; k < times.length; k++) {
         march.advanceTo(times[k]);
-        outputs.add(course.point(march.time(), 0));
+        outputs.add(course.pointOnAll(march.time()));
         if (march.isStopped()) {
           break;
         }
@@ -72,6 +73,9 @@ public final class DrivenIntegrator implements Integrator {
   public double advanceTo(double time) {
     use.enter();
     try {
+      if (model.norms().isDistributed()) {
+        Lockstep.requireSame(model.space(), Double.hashCode(time), "time");
+      }
       march.requireReachable("time", Checks.finite("time", time));
       march.advanceTo(time);
       return march.time();
@@ -142,7 +146,7 @@ public final class DrivenIntegrator implements Integrator {
 
   @Override
   public void restart(double time, double... state) {
-    change(() -> restartFrom(problem.restartedAt(time, state)));
+    change(() -> restartFrom(Lockstep.get(model.space(), () -> problem.restartedAt(time, state))));
   }
 
   @Override

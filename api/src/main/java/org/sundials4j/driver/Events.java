@@ -72,7 +72,7 @@ final class Events {
   /** Makes the pending events happen, all or none, and returns whether one stops the run. */
   boolean fire() {
     double time = scanner.pendingTime();
-    Point arrival = course.point(time, 0);
+    Point arrival = course.pointOnAll(time);
     Point current = arrival;
     course.shareSlopes(time);
     jump.arrive(arrival, time - initialTime);

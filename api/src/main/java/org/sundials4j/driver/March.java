@@ -8,6 +8,7 @@ import org.sundials4j.SolverException;
 import org.sundials4j.StepListener;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Discontinuities;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 
 /** Moves a {@link Course} through time: to outputs, stop times, discontinuities and events. */
@@ -20,6 +21,7 @@ final class March {
   private final Discontinuities discontinuities;
   private final @Nullable Events events;
   private final @Nullable StepListener listener;
+  private final Runnable report = this::report;
 
   private ContinuousOutput.@Nullable Recorder recorder;
   private double time;
@@ -181,8 +183,13 @@ final class March {
     if (recorder != null) {
       recorder.recordStep();
     }
+    Lockstep.run(model.space(), report);
     course.reviewStep();
-    if (listener != null && model.space().max(listener.onStep(course.lastStep()) ? 0 : 1) > 0) {
+  }
+
+  private void report() {
+    model.parameters().requireUnchangedHere();
+    if (listener != null && !listener.onStep(course.lastStep())) {
       throw new Abort(SolverException.Reason.CANCELLED, "the stepListener cancelled the solve");
     }
   }

@@ -44,7 +44,7 @@ final class Refinement implements AutoCloseable {
     krylov = matrix.plan() instanceof LinearPlan.Krylov;
     rowWeights = matrix.rowWeights();
     columnWeights = matrix.columnWeights();
-    system = DrivenBackend.withinMemory(() -> engine.rootSystem(matrix));
+    system = SetUp.onAll(model.space(), () -> engine.rootSystem(matrix));
   }
 
   /** Returns the solution for a right-hand side. */

@@ -12,6 +12,7 @@ import org.sundials4j.RootFunctional;
 import org.sundials4j.RootGradient;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
@@ -40,23 +41,36 @@ final class RootSolve {
   /**
    * Prepares a solve. With {@code differentiated}, it will take derivatives whatever the options.
    */
-  RootSolve(
+  static RootSolve of(
       Engine engine,
       NonlinearProblem problem,
       NonlinearOptions options,
       Counters counters,
       boolean differentiated) {
+    Census census =
+        Census.of(Checks.present("problem", problem), Checks.present("options", options));
+    return SetUp.onAll(
+        problem.vectorSpace(),
+        () -> new RootSolve(engine, problem, options, census, counters, differentiated));
+  }
+
+  private RootSolve(
+      Engine engine,
+      NonlinearProblem problem,
+      NonlinearOptions options,
+      Census census,
+      Counters counters,
+      boolean differentiated) {
     this.engine = engine;
     this.counters = counters;
-    chosen =
-        RootDerivatives.chosenParameters(
-            Checks.present("problem", problem), Checks.present("options", options).sensitivities());
-    search = new RootSearch(problem, options, counters, differentiated || chosen.length > 0);
+    chosen = RootDerivatives.chosenParameters(problem, options.sensitivities());
+    search =
+        new RootSearch(problem, options, census, counters, differentiated || chosen.length > 0);
     best = search.best();
     model =
         options.strategy().isNewton()
             ? search.model()
-            : new NonlinearModel(problem, options, counters);
+            : new NonlinearModel(problem, options, census, counters);
   }
 
   NonlinearSolution root() {
@@ -82,11 +96,7 @@ final class RootSolve {
 
   /** dg/dp = ∂g/∂p − λᵀ ∂F/∂p, where Jᵀ λ = (∂g/∂u)ᵀ. */
   RootGradient gradient(RootFunctional g) {
-    boolean distributed = model.norms().isDistributed();
-    if (Checks.present("functional", g).derivative().isEmpty() && distributed) {
-      throw new IllegalArgumentException(
-          "with this vectorSpace, the functional needs its derivative");
-    }
+    Checks.present("functional", g);
     return reporting(
         () -> {
           search();
@@ -102,18 +112,14 @@ final class RootSolve {
           }
           for (int j = 0; j < slopes.length; j++) {
             derivatives.byParameter(j, work);
-            double sum = 0;
-            for (int i = 0; i < work.length; i++) {
-              sum += multipliers[i] * work[i];
-            }
-            slopes[j] -= model.space().sum(sum);
+            slopes[j] -= model.norms().dot(multipliers, work);
           }
           return new Slopes(value, slopes, point());
         });
   }
 
   private void search() {
-    try (RootFinder finder = DrivenBackend.withinMemory(() -> engine.rootFinder(search))) {
+    try (RootFinder finder = SetUp.onAll(model.space(), () -> engine.rootFinder(search))) {
       workspaceBytes = finder.workspaceBytes();
       best.begin();
       RootFinder.Outcome outcome =

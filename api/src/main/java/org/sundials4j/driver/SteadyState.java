@@ -20,9 +20,12 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.SolverException.Reason;
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
+import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
 import org.sundials4j.spi.Engine;
@@ -101,9 +104,9 @@ final class SteadyState {
   }
 
   NonlinearSolution find() {
-    RootSolve newton =
-        DrivenBackend.withinMemory(() -> new RootSolve(engine, system, options, counters, true));
-    NonlinearModel model = new NonlinearModel(system, options, counters);
+    RootSolve newton = RootSolve.of(engine, system, options, counters, true);
+    NonlinearModel model =
+        new NonlinearModel(system, options, Census.of(system, options), counters);
     BestPoint point = new BestPoint(model);
     try {
       if (ode.events().isEmpty() && ode.discontinuities().length == 0) {
@@ -148,13 +151,17 @@ final class SteadyState {
 
   private boolean eventOccurs(double[] y, double from, double to) {
     double[] p = ode.parameters();
+    VectorSpace space = ode.vectorSpace();
     boolean occurs = false;
     for (Event event : ode.events()) {
       occurs |=
-          Math.signum(event.condition().evaluate(from, y, p))
-              != Math.signum(event.condition().evaluate(to, y, p));
+          Lockstep.get(
+              space,
+              () ->
+                  Math.signum(event.condition().evaluate(from, y, p))
+                      != Math.signum(event.condition().evaluate(to, y, p)));
     }
-    return ode.vectorSpace().max(occurs ? 1 : 0) > 0;
+    return Lockstep.onAny(space, occurs);
   }
 
   private NonlinearSolution integrate(NonlinearModel model, BestPoint point) {

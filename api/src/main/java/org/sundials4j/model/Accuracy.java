@@ -3,7 +3,6 @@ package org.sundials4j.model;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.stream.DoubleStream;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Tolerances;
@@ -18,7 +17,17 @@ public final class Accuracy implements Serializable {
   private final boolean[] controlled;
   private final double[] columnScales;
 
-  Accuracy(Blocks blocks, IntegratorOptions options, double[] state, double[] parameters) {
+  /** Gives the typical size of an initial value, from the tolerances of the state. */
+  interface InitialValueScale {
+    double of(int component, Accuracy tolerances);
+  }
+
+  Accuracy(
+      Blocks blocks,
+      IntegratorOptions options,
+      Census census,
+      double[] parameters,
+      InitialValueScale initialValueScale) {
     relative = new double[blocks.count()];
     absolute = new double[blocks.count()][];
     divisor = new double[blocks.count()];
@@ -33,8 +42,7 @@ public final class Accuracy implements Serializable {
     if (blocks.quadratures() > 0) {
       int block = blocks.quadrature();
       relative[block] = relative[Blocks.STATE];
-      absolute[block] =
-          new double[] {DoubleStream.of(absolute[Blocks.STATE]).filter(a -> a > 0).min().orElse(0)};
+      absolute[block] = new double[] {census.smallestAbsolute()};
       divisor[block] = 1;
       options
           .quadratureTolerances()
@@ -46,7 +54,7 @@ public final class Accuracy implements Serializable {
       double scale =
           parameter >= 0
               ? Math.abs(scales[parameter])
-              : initialValueScale(blocks.initialValue(column), state);
+              : initialValueScale.of(blocks.initialValue(column), this);
       columnScales[column] = scale >= Double.MIN_NORMAL ? scale : 1;
       int block = blocks.sensitivity(column);
       derive(block, Blocks.STATE, columnScales[column], request.hasErrorControl());
@@ -128,16 +136,6 @@ public final class Accuracy implements Serializable {
       }
     }
     return false;
-  }
-
-  /**
-   * The size at which the relative tolerance takes over from the absolute one. It keeps dy_i/dy0_i
-   * under relative control however small y0_i is.
-   */
-  private double initialValueScale(int component, double[] state) {
-    double tolerance = relative[Blocks.STATE];
-    double floor = absolute(Blocks.STATE, component) / (tolerance > 0 ? tolerance : 1e-6);
-    return Math.max(Math.abs(state[component]), floor);
   }
 
   private void give(int block, String name, Tolerances tolerances, int length) {

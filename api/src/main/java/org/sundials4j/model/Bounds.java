@@ -3,7 +3,6 @@ package org.sundials4j.model;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 import org.sundials4j.Constraint;
 
 /** The inequality constraints of a problem, one for each unknown. */
@@ -52,9 +51,5 @@ public final class Bounds implements Serializable {
       }
     }
     return -1;
-  }
-
-  boolean isAny() {
-    return Stream.of(constraints).anyMatch(constraint -> constraint != Constraint.NONE);
   }
 }

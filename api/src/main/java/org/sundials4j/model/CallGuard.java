@@ -17,7 +17,7 @@ public final class CallGuard {
   private static final int NON_FINITE = 1;
   private static final int REFUSED = 2;
   private static final int INTERRUPTED = 3;
-  private static final int FATAL = 4;
+  private static final int FATAL = Lockstep.THREW;
 
   /** A call that failed recoverably. */
   public record Refusal(
@@ -59,25 +59,26 @@ public final class CallGuard {
 
   /** Returns whether a call that is good here is good on every process. */
   public boolean returned(String callback, double time) {
-    int verdict = agree(GOOD);
+    int verdict = agree(GOOD, true);
     return verdict == GOOD
         || refuse(verdict, callback + " failed on another process" + at(time), null);
   }
 
   /** Records a value that is not finite, and returns false. */
   public boolean gave(String callback, double time, double value, String where) {
-    return refuse(agree(NON_FINITE), callback + " gave " + value + " in " + where + at(time), null);
+    return refuse(
+        agree(NON_FINITE, true), callback + " gave " + value + " in " + where + at(time), null);
   }
 
   /** Records a {@link RecoverableException} and returns false; throws anything else on. */
   public boolean threw(String callback, double time, Throwable thrown) {
     if (thrown instanceof RecoverableException) {
       return refuse(
-          agree(REFUSED),
+          agree(REFUSED, false),
           callback + " refused" + at(time) + " (" + thrown.getMessage() + ")",
           thrown);
     }
-    space.max(FATAL);
+    space.endCallback(FATAL, false);
     throw rethrow(thrown);
   }
 
@@ -104,15 +105,14 @@ public final class CallGuard {
     return -1;
   }
 
-  private int agree(int local) {
-    int verdict = (int) space.max(Thread.currentThread().isInterrupted() ? INTERRUPTED : local);
+  private int agree(int local, boolean completed) {
+    int verdict =
+        space.endCallback(Thread.currentThread().isInterrupted() ? INTERRUPTED : local, completed);
     if (verdict == INTERRUPTED) {
       throw new Abort(SolverException.Reason.INTERRUPTED, "the thread was interrupted");
     }
     if (verdict == FATAL) {
-      throw new Abort(
-          SolverException.Reason.OTHER_PROCESS_FAILED,
-          "a callback threw an exception on another process");
+      throw Lockstep.otherFailed();
     }
     return verdict;
   }

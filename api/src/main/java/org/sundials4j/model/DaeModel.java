@@ -9,7 +9,9 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.BandPreconditioner;
 import org.sundials4j.Counter;
+import org.sundials4j.DaeFunction;
 import org.sundials4j.DaeJacobian;
 import org.sundials4j.DaeJacobianProduct;
 import org.sundials4j.DaeProblem;
@@ -38,12 +40,15 @@ public final class DaeModel extends Model {
 
   /** Creates the model, which makes its starts consistent with a backend's linear solvers. */
   public DaeModel(
-      DaeProblem problem, IntegratorOptions options, Function<LinearProblem, RootSystem> systems) {
-    super(problem, options);
+      DaeProblem problem,
+      IntegratorOptions options,
+      Census census,
+      Function<LinearProblem, RootSystem> systems) {
+    super(problem, options, census);
     this.problem = problem;
     this.systems = systems;
     algebraic = problem.algebraic();
-    marked = space().max(algebraic.length) > 0;
+    marked = census.marked();
     requireFittingOptions(options);
 
     residual = new DaeResidual(this, problem);
@@ -151,7 +156,10 @@ public final class DaeModel extends Model {
   LinearPlan planForStarts() {
     if (planForStarts == null) {
       // Each backend keeps its factors apart from the Jacobian, and never reuses that for a DAE.
-      planForStarts = linearPlan instanceof LinearPlan.Factored ? linearPlan : newPlan();
+      planForStarts =
+          linearPlan instanceof LinearPlan.Factored
+              ? linearPlan
+              : Lockstep.get(space(), this::newPlan);
     }
     return planForStarts;
   }
@@ -230,17 +238,10 @@ public final class DaeModel extends Model {
     return Linearization.implicit(clock(), parameters());
   }
 
-  /** Within a step y' moves α times as far as y. */
   @Override
   public boolean evaluateNear(Linearization at, double[] state, double[] out) {
     counters().add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
-    double alpha = at.alpha();
-    double[] y = at.state();
-    double[] yp = at.stateDerivative();
-    for (int i = 0; i < state.length; i++) {
-      movedSlope[i] = yp[i] + alpha * (state[i] - y[i]);
-    }
-    return residual.evaluate(at.time(), state, movedSlope, out);
+    return residual.evaluate(at.time(), state, slopeNear(at, state), out);
   }
 
   /** At least the tolerance, or an algebraic equation could lose a small unknown in rounding. */
@@ -251,6 +252,27 @@ public final class DaeModel extends Model {
       double size = Math.max(size(at.state(), i), Math.abs(step * at.stateDerivative()[i]));
       out[i] = Math.max(ROOT_OF_ROUNDOFF * size, 1 / at.errorWeights()[i]);
     }
+  }
+
+  @Override
+  public Optional<Approximation> approximation(BandPreconditioner preconditioner) {
+    return preconditioner
+        .localFunction(DaeFunction.class)
+        .map(
+            local ->
+                (at, state, out) ->
+                    local.evaluate(at.time(), state, slopeNear(at, state), at.parameters(), out));
+  }
+
+  /** Within a step y' moves α times as far as y. */
+  private double[] slopeNear(Linearization at, double[] state) {
+    double alpha = at.alpha();
+    double[] y = at.state();
+    double[] yp = at.stateDerivative();
+    for (int i = 0; i < state.length; i++) {
+      movedSlope[i] = yp[i] + alpha * (state[i] - y[i]);
+    }
+    return movedSlope;
   }
 
   @Override

@@ -1,35 +1,39 @@
 package org.sundials4j.model;
 
 /** A Jacobian from one-sided differences, with one call of the function for a group of columns. */
-final class DifferenceJacobian extends JacobianSource {
-  /** In units of the tolerance, how far an increment may be raised to even it out. */
-  private static final double MOST_RAISED = 1e5;
-
-  private final boolean approximate;
+sealed class DifferenceJacobian extends JacobianSource permits BlockJacobian {
+  final double[] increments;
   private final int[][] groups;
-  private final double[] increments;
   private final double[] moved;
   private final double[] changed;
 
-  DifferenceJacobian(Equations equations, MatrixLayout layout) {
-    this(equations, layout, false);
-  }
-
-  /** Creates a Jacobian that, if {@code approximate}, may have entries outside its layout. */
-  DifferenceJacobian(Equations equations, MatrixLayout layout, boolean approximate) {
+  DifferenceJacobian(Equations equations, MatrixLayout layout, int[][] groups) {
     super(equations, layout);
-    this.approximate = approximate;
-    groups = layout.columnGroups();
+    this.groups = groups;
     increments = new double[layout.size()];
     moved = new double[layout.size()];
     changed = new double[layout.size()];
   }
 
-  @Override
-  boolean fill(Linearization at) {
+  /** Chooses the increments, and returns false if a callback refuses. */
+  boolean prepare(Linearization at) {
     equations.increments(at, increments);
-    if (approximate && !Double.isNaN(at.time())) {
-      evenOutIncrements(at.errorWeights());
+    return true;
+  }
+
+  /** Returns the value from which differences are taken. */
+  double[] base(Linearization at) {
+    return at.functionValue();
+  }
+
+  boolean evaluateNear(Linearization at, double[] state, double[] out) {
+    return equations.evaluateNear(at, state, out);
+  }
+
+  @Override
+  final boolean fill(Linearization at) {
+    if (!prepare(at)) {
+      return false;
     }
     CallGuard guard = equations.guard();
     for (int[] group : groups) {
@@ -42,29 +46,14 @@ final class DifferenceJacobian extends JacobianSource {
     return true;
   }
 
-  /**
-   * Entries outside the layout are added to those inside, times the ratio of their increments.
-   * Beside an unknown that is zero, that could make a left preconditioner huge, and hide its
-   * residual.
-   */
-  private void evenOutIncrements(double[] weights) {
-    double largest = 0;
-    for (double increment : increments) {
-      largest = Math.max(largest, increment);
-    }
-    for (int i = 0; i < increments.length; i++) {
-      increments[i] = Math.max(increments[i], Math.min(largest, MOST_RAISED / weights[i]));
-    }
-  }
-
   private boolean difference(Linearization at, int[] group, double sense) {
     double[] state = at.state();
-    double[] base = at.functionValue();
+    double[] base = base(at);
     System.arraycopy(state, 0, moved, 0, moved.length);
     for (int column : group) {
       moved[column] += increment(column, sense);
     }
-    if (!equations.evaluateNear(at, moved, changed)) {
+    if (!evaluateNear(at, moved, changed)) {
       return false;
     }
     for (int column : group) {

@@ -1,10 +1,17 @@
 package org.sundials4j.model;
 
+import java.util.Optional;
+import org.sundials4j.BandPreconditioner;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Structure;
 
 /** What the linear solvers need of a system, whether differential or algebraic. */
 public interface Equations {
+  /** A user's stand-in for the function that is linearized, unguarded. */
+  interface Approximation {
+    void evaluateNear(Linearization at, double[] state, double[] out);
+  }
+
   CallGuard guard();
 
   Counters counters();
@@ -20,6 +27,9 @@ public interface Equations {
 
   /** Writes for each unknown the size of a good increment for a difference Jacobian. */
   void increments(Linearization at, double[] out);
+
+  /** Returns the local function of a preconditioner, if it has one. */
+  Optional<Approximation> approximation(BandPreconditioner preconditioner);
 
   boolean suppliesJacobian();
 

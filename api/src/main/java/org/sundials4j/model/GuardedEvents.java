@@ -59,6 +59,9 @@ public final class GuardedEvents {
         Double.isFinite(value)
             ? guard.returned(name, time)
             : guard.gave(name, time, value, "its value");
+    if (good && model.norms().isDistributed()) {
+      Lockstep.requireSame(model.space(), value, name);
+    }
     return good ? value : Double.NaN;
   }
 

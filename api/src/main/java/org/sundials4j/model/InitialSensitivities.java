@@ -15,14 +15,19 @@ record InitialSensitivities(
     Arrays.fill(s, 0);
     boolean good = true;
     if (derivative.isPresent()) {
-      derivative.get().evaluate(model.parameters().lend(), model.parameters().unit(parameter), s);
+      try {
+        derivative.get().evaluate(model.parameters().lend(), model.parameters().unit(parameter), s);
+      } catch (Throwable thrown) {
+        good = model.guard().threw(CALLBACK, Double.NaN, thrown);
+      }
+      good = good && model.guard().returned(CALLBACK, Double.NaN);
     } else if (function.isPresent()) {
       good =
           model
               .newDifferenceQuotient(Differences.fourthOrder(), s.length, 1)
               .differentiate(line(model, function.get(), parameter, scale), 0, s);
     }
-    if (!good || CallGuard.firstNonFinite(s) >= 0) {
+    if (!good || model.space().max(CallGuard.firstNonFinite(s)) >= 0) {
       throw new IllegalArgumentException(
           CALLBACK + " has no finite derivative with respect to parameter " + parameter);
     }

@@ -3,6 +3,7 @@ package org.sundials4j.model;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.sundials4j.BandPreconditioner;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.Preconditioner;
@@ -45,7 +46,7 @@ final class LinearPlanner {
     return switch (solver.kind()) {
       case DIAGONAL -> new LinearPlan.Diagonal();
       case CUSTOM -> custom("the linear solver", solver.factory().orElseThrow());
-      default -> factored(layout(solver.kind()), false);
+      default -> factored(solver.kind());
     };
   }
 
@@ -123,30 +124,36 @@ final class LinearPlanner {
     return new MatrixLayout.Band(size, of.lowerBandwidth(size), of.upperBandwidth(size));
   }
 
-  private LinearPlan preconditioner(String name, Optional<Preconditioner> given) {
+  LinearPlan preconditioner(String name, Optional<Preconditioner> given) {
     if (given.isEmpty()) {
       return new LinearPlan.None();
     }
-    Optional<Structure> approximation = given.get().structure();
-    return approximation.isPresent()
-        ? factored(band(approximation.get()), true)
+    return given.get() instanceof BandPreconditioner band
+        ? block(band)
         : custom(name, given.get().factory().orElseThrow());
+  }
+
+  LinearPlan block(BandPreconditioner settings) {
+    MatrixLayout.Band layout = band(settings.retainedBand());
+    requireRoom(layout);
+    return new LinearPlan.Factored(new BlockJacobian(equations, settings, layout));
   }
 
   private LinearPlan custom(String name, SystemSolver.Factory factory) {
     return new LinearPlan.Custom(new GuardedSolver(name, factory, equations.guard()));
   }
 
-  private LinearPlan factored(MatrixLayout layout, boolean approximate) {
+  private LinearPlan factored(LinearSolver.Kind kind) {
     if (distributed) {
       throw new IllegalArgumentException(
-          "linearSolver factors a matrix, which needs all unknowns in one process; with this vectorSpace use a Krylov solver");
+          "linearSolver factors a matrix, which needs all unknowns in one process; with this vectorSpace use a Krylov solver with Preconditioner.band");
     }
+    MatrixLayout layout = layout(kind);
     requireRoom(layout);
     return new LinearPlan.Factored(
-        equations.suppliesJacobian() && !approximate
+        equations.suppliesJacobian()
             ? new SuppliedJacobian(equations, layout)
-            : new DifferenceJacobian(equations, layout, approximate));
+            : new DifferenceJacobian(equations, layout, layout.columnGroups()));
   }
 
   private void requireRoom(MatrixLayout layout) {

@@ -44,6 +44,11 @@ public final class Linearization implements NewtonMatrix {
     this.parameters = parameters;
   }
 
+  /** Returns a new point of this kind, at which systems are solved with the transpose. */
+  public Linearization transposed() {
+    return new Linearization(clock, parameters, kind, true);
+  }
+
   public void lend(double[] state, double[] functionValue, double[] errorWeights) {
     this.state = state;
     this.functionValue = functionValue;

@@ -180,10 +180,14 @@ public sealed interface MatrixLayout {
     }
   }
 
-  private static int[][] everyNth(int size, int stride) {
+  /**
+   * Returns {@code stride} groups of columns that far apart; some are empty if that exceeds the
+   * size.
+   */
+  static int[][] everyNth(int size, int stride) {
     int[][] groups = new int[stride][];
     for (int first = 0; first < stride; first++) {
-      groups[first] = new int[(size - first - 1) / stride + 1];
+      groups[first] = new int[Math.floorDiv(size - first - 1, stride) + 1];
       for (int k = 0; k < groups[first].length; k++) {
         groups[first][k] = first + k * stride;
       }

@@ -15,6 +15,7 @@ import org.sundials4j.Event;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Method;
+import org.sundials4j.Preconditioner;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Structure;
 import org.sundials4j.VectorSpace;
@@ -34,9 +35,8 @@ public abstract class Model implements Equations {
   private final Clock clock = new Clock();
   private final Parameters parameters;
   private final Bounds bounds;
-  private final boolean constrained;
+  private final Census census;
   private final Norms norms;
-  private final Norms quadratureNorms;
   private final double[] sizeFloors;
   private final boolean needsSizeFloors;
   private final @Nullable GuardedFunction integrand;
@@ -44,27 +44,31 @@ public abstract class Model implements Equations {
   private InitialSensitivities initial =
       new InitialSensitivities(Optional.empty(), Optional.empty());
 
-  Model(InitialValueProblem problem, IntegratorOptions options) {
+  Model(InitialValueProblem problem, IntegratorOptions options, Census census) {
     this.options = options;
-    double[] state = problem.initialState();
+    this.census = census;
+    int size = problem.size();
     double[] parameters = problem.parameters();
     int quadratures = problem.quadratureCount();
     space = problem.vectorSpace();
     Sensitivities request = options.sensitivities();
     int[] chosen = request.chosenParameters(parameters.length);
     blocks =
-        new Blocks(state.length, quadratures, chosen, request.chosenInitialValues(state.length));
+        new Blocks(
+            size,
+            quadratures,
+            chosen,
+            request.chosenInitialValues(
+                (int) Math.min(census.state().globalSize(), Integer.MAX_VALUE)));
     requireRoom(blocks, options.method());
     counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
     guard = new CallGuard(space);
-    this.parameters = new Parameters(parameters.length);
-    bounds = new Bounds(problem.constraints(), state.length);
-    constrained = space.max(bounds.isAny() ? 1 : 0) > 0;
-    norms = new Norms(space, state.length);
-    quadratureNorms = new Norms(space, quadratures);
+    this.parameters = new Parameters(parameters.length, space);
+    bounds = new Bounds(problem.constraints(), size);
+    norms = census.state();
     needsSizeFloors = blocks.columns() > 0 || problem instanceof DaeProblem;
-    sizeFloors = new double[needsSizeFloors ? state.length : 0];
-    accuracy = new Accuracy(blocks, options, state, parameters);
+    sizeFloors = new double[needsSizeFloors ? size : 0];
+    accuracy = new Accuracy(blocks, options, census, parameters, (component, tolerances) -> 1);
     integrand =
         problem
             .quadratureFunction()
@@ -76,10 +80,8 @@ public abstract class Model implements Equations {
                         q,
                         problem.quadratureSensitivityFunction().orElse(null)))
             .orElse(null);
-    if (norms.globalSize() != state.length
-        && request.chosenInitialValues(state.length).length > 0) {
-      throw new IllegalArgumentException(
-          "sensitivities to initial values need all unknowns in one process; with this vectorSpace make the initial state a function of parameters");
+    if (norms.globalSize() == 0) {
+      throw new IllegalArgumentException("initialState must not be empty on every process");
     }
   }
 
@@ -106,6 +108,12 @@ public abstract class Model implements Equations {
   public abstract StepLimits limits();
 
   public abstract LinearPlan linearPlan();
+
+  /** Returns another instance of a preconditioner, which leaves the stepper's as it is. */
+  public final LinearPlan planFor(Preconditioner preconditioner) {
+    return new LinearPlanner(this, blocks.size())
+        .preconditioner("the preconditioner", Optional.of(preconditioner));
+  }
 
   /** Returns the integrand of the quadratures, of which there must be some. */
   public final GuardedFunction integrand() {
@@ -212,10 +220,7 @@ public abstract class Model implements Equations {
 
   /** Takes on the initial values of the same equations, and writes them into {@code values}. */
   public void begin(InitialValueProblem variant, double[][] values) {
-    if (!definition(variant).equals(definition(problem()))) {
-      throw new IllegalArgumentException(
-          "problem may differ from the integrator's own only in the values of its initial time, initial state and parameters");
-    }
+    Lockstep.run(space, () -> requireSameEquations(variant));
     sensitivityDifferences().ifPresent(DifferenceQuotient::reset);
     if (integrand != null) {
       integrand.differences().ifPresent(DifferenceQuotient::reset);
@@ -223,7 +228,13 @@ public abstract class Model implements Equations {
     double[] state = variant.initialState();
     double[] parameters = variant.parameters();
     this.parameters.set(parameters);
-    accuracy = new Accuracy(blocks, options, state, parameters);
+    accuracy =
+        new Accuracy(
+            blocks,
+            options,
+            census,
+            parameters,
+            (component, tolerances) -> initialValueScale(component, state, tolerances));
     for (double[] block : values) {
       Arrays.fill(block, 0);
     }
@@ -233,12 +244,38 @@ public abstract class Model implements Equations {
         new InitialSensitivities(variant.initialStateFunction(), variant.initialStateDerivative());
     for (int column = 0; column < blocks.columns(); column++) {
       double[] s = values[blocks.sensitivity(column)];
-      if (blocks.parameter(column) < 0) {
-        s[blocks.initialValue(column)] = 1;
-      } else {
+      if (blocks.parameter(column) >= 0) {
         initialSensitivity(blocks.parameter(column), accuracy.scale(column), s);
+      } else if (norms.localIndex(blocks.initialValue(column)) >= 0) {
+        s[norms.localIndex(blocks.initialValue(column))] = 1;
       }
     }
+    Lockstep.run(space, () -> requireWeights(values));
+  }
+
+  private void requireSameEquations(InitialValueProblem variant) {
+    if (!variant.equals(problem()) && !definition(variant).equals(definition(problem()))) {
+      throw new IllegalArgumentException(
+          "problem may differ from the integrator's own only in the values of its initial time, initial state and parameters");
+    }
+  }
+
+  /**
+   * The size at which the relative tolerance takes over from the absolute one. It keeps dy_i/dy0_i
+   * under relative control however small y0_i is.
+   */
+  private double initialValueScale(int component, double[] state, Accuracy tolerances) {
+    int i = norms.localIndex(component);
+    double relative = tolerances.relative(Blocks.STATE);
+    return space.max(
+        i < 0
+            ? 0
+            : Math.max(
+                Math.abs(state[i]),
+                tolerances.absolute(Blocks.STATE, i) / (relative > 0 ? relative : 1e-6)));
+  }
+
+  private void requireWeights(double[][] values) {
     for (int block = 0; block < blocks.count(); block++) {
       if (accuracy.hasZeroAbsolute(block)
           && (block < blocks.quadrature() || accuracy.isControlled(block))) {
@@ -342,6 +379,11 @@ public abstract class Model implements Equations {
     return accuracy;
   }
 
+  /** Returns the smallest positive absolute tolerance of any unknown, or 0. */
+  public final double smallestAbsoluteTolerance() {
+    return census.smallestAbsolute();
+  }
+
   public final Clock clock() {
     return clock;
   }
@@ -352,11 +394,11 @@ public abstract class Model implements Equations {
 
   /** Returns whether any process has a constraint. */
   public final boolean isConstrained() {
-    return constrained;
+    return census.constrained();
   }
 
   public final Norms norms(int block) {
-    return block < blocks.quadrature() ? norms : quadratureNorms;
+    return block < blocks.quadrature() ? norms : census.quadratures();
   }
 
   @Override

@@ -5,13 +5,16 @@ import static java.util.Objects.requireNonNull;
 import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.BandPreconditioner;
 import org.sundials4j.Counter;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.LinearSolver;
+import org.sundials4j.NonlinearFunction;
 import org.sundials4j.NonlinearJacobian;
 import org.sundials4j.NonlinearJacobianProduct;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
+import org.sundials4j.Preconditioner;
 import org.sundials4j.Structure;
 import org.sundials4j.VectorSpace;
 
@@ -33,18 +36,19 @@ public final class NonlinearModel implements Equations {
   private final @Nullable NonlinearJacobian jacobian;
   private final @Nullable NonlinearJacobianProduct product;
 
-  public NonlinearModel(NonlinearProblem problem, NonlinearOptions options, Counters counters) {
+  public NonlinearModel(
+      NonlinearProblem problem, NonlinearOptions options, Census census, Counters counters) {
     this.problem = problem;
     this.options = options;
     this.counters = counters;
     VectorSpace space = problem.vectorSpace();
     int size = problem.size();
     guard = new CallGuard(space);
-    parameters = new Parameters(problem.parameters().length);
+    parameters = new Parameters(problem.parameters().length, space);
     parameters.set(problem.parameters());
     bounds = new Bounds(problem.constraints(), size);
-    constrained = space.max(bounds.isAny() ? 1 : 0) > 0;
-    norms = new Norms(space, size);
+    constrained = census.constrained();
+    norms = census.state();
     stateScaling = new Scaling("typicalState", options.typicalState(), size, space);
     residualScaling = new Scaling("typicalResidual", options.typicalResidual(), size, space);
     jacobian = problem.jacobian().orElse(null);
@@ -80,10 +84,9 @@ public final class NonlinearModel implements Equations {
 
   /** Returns the plan for a linear solver, or for the default one. */
   LinearPlan plan(Optional<LinearSolver> solver) {
-    LinearPlan plan = new LinearPlanner(this, size()).plan(solver);
-    return plan instanceof LinearPlan.Diagonal
-        ? new LinearPlan.Factored(new DifferenceJacobian(this, new MatrixLayout.Band(size(), 0, 0)))
-        : plan;
+    LinearPlanner planner = new LinearPlanner(this, size());
+    LinearPlan plan = planner.plan(solver);
+    return plan instanceof LinearPlan.Diagonal ? planner.block(Preconditioner.band(0, 0)) : plan;
   }
 
   public Linearization newLinearization(boolean transposed) {
@@ -162,6 +165,13 @@ public final class NonlinearModel implements Equations {
     for (int i = 0; i < out.length; i++) {
       out[i] = relative * stateScaling.size(at.state(), i);
     }
+  }
+
+  @Override
+  public Optional<Approximation> approximation(BandPreconditioner preconditioner) {
+    return preconditioner
+        .localFunction(NonlinearFunction.class)
+        .map(local -> (at, state, out) -> local.evaluate(state, at.parameters(), out));
   }
 
   @Override

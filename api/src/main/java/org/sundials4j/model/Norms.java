@@ -2,39 +2,85 @@ package org.sundials4j.model;
 
 import org.sundials4j.VectorSpace;
 
-/** Turns one process's sum of squares into the root-mean-square norm of the whole vector. */
+/** How one kind of vector is spread over the processes, and the norms of the whole of it. */
 public final class Norms {
   private final VectorSpace space;
   private final int localSize;
   private final long globalSize;
   private final double reciprocalSize;
+  private final long offset;
+  private final int largestPart;
+  private final boolean distributed;
 
+  /** Meets the other processes: a collective call. */
   Norms(VectorSpace space, int localSize) {
     this.space = space;
     this.localSize = localSize;
     globalSize = space.globalSize(localSize);
     reciprocalSize = 1.0 / globalSize;
+    int rank = space.rank();
+    double[] parts = new double[(int) space.sum(1)];
+    if (space.sum(rank) != parts.length * (parts.length - 1.0) / 2
+        || Lockstep.onAny(space, rank < 0 || rank >= parts.length)) {
+      throw new IllegalArgumentException(
+          "the vectorSpace must give its " + parts.length + " processes the ranks from 0 on");
+    }
+    parts[rank] = localSize;
+    space.sumEach(parts, parts.length);
+    double before = 0;
+    double largest = 0;
+    for (int other = 0; other < parts.length; other++) {
+      before += other < rank ? parts[other] : 0;
+      largest = Math.max(largest, parts[other]);
+    }
+    offset = (long) before;
+    largestPart = (int) largest;
+    distributed = parts.length > 1;
   }
 
   public VectorSpace space() {
     return space;
   }
 
+  public int localSize() {
+    return localSize;
+  }
+
   public long globalSize() {
     return globalSize;
   }
 
-  /** Returns whether other processes hold some of the unknowns. It is a collective call. */
-  public boolean isDistributed() {
-    return space.max(globalSize == localSize ? 0 : 1) > 0;
+  /** Returns the most components that any process holds. */
+  public int largestPart() {
+    return largestPart;
   }
 
+  /** Returns where this process holds a component of the whole vector, or -1 if it does not. */
+  public int localIndex(long global) {
+    return global >= offset && global - offset < localSize ? (int) (global - offset) : -1;
+  }
+
+  /** Returns whether there are other processes. */
+  public boolean isDistributed() {
+    return distributed;
+  }
+
+  /** Completes this process's sum of squares to the norm of the whole vector. */
   public double rootMeanSquare(double localSumOfSquares) {
     return Math.sqrt(space.sum(localSumOfSquares) * reciprocalSize);
   }
 
   double rootMeanSquare(double[] v, double[] weights) {
     return rootMeanSquare(sumOfSquares(v, weights));
+  }
+
+  /** Returns the inner product of two whole vectors. */
+  public double dot(double[] x, double[] y) {
+    double sum = 0;
+    for (int i = 0; i < x.length; i++) {
+      sum += x[i] * y[i];
+    }
+    return space.sum(sum);
   }
 
   /** Returns the weighted Euclidean norm of the whole vector. */

@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.BandPreconditioner;
 import org.sundials4j.Counter;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Method;
+import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeJacobian;
 import org.sundials4j.OdeJacobianProduct;
 import org.sundials4j.OdeProblem;
@@ -28,8 +30,8 @@ public final class OdeModel extends Model {
   private final LinearPlan linearPlan;
   private final OdeFirstStep firstStep;
 
-  public OdeModel(OdeProblem problem, IntegratorOptions options) {
-    super(problem, options);
+  public OdeModel(OdeProblem problem, IntegratorOptions options, Census census) {
+    super(problem, options, census);
     this.problem = problem;
     if (!options.algebraicErrorControl()) {
       throw new IllegalArgumentException("algebraicErrorControl applies only to a DAE");
@@ -143,6 +145,13 @@ public final class OdeModel extends Model {
     for (int i = 0; i < y.length; i++) {
       out[i] = Math.max(Math.sqrt(UNIT_ROUNDOFF) * Math.abs(y[i]), floor / weights[i]);
     }
+  }
+
+  @Override
+  public Optional<Approximation> approximation(BandPreconditioner preconditioner) {
+    return preconditioner
+        .localFunction(OdeFunction.class)
+        .map(local -> (at, state, out) -> local.evaluate(at.time(), state, at.parameters(), out));
   }
 
   @Override

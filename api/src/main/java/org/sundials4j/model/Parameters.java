@@ -1,16 +1,19 @@
 package org.sundials4j.model;
 
 import java.util.Arrays;
+import org.sundials4j.VectorSpace;
 
 /** The parameter array that callbacks see, and the directions in which it is moved. */
 public final class Parameters {
+  private final VectorSpace space;
   private final double[] values;
   private final double[] lent;
   private final double[] direction;
   private int moved = -1;
   private int pointed = -1;
 
-  Parameters(int count) {
+  Parameters(int count, VectorSpace space) {
+    this.space = space;
     values = new double[count];
     lent = new double[count];
     direction = new double[count];
@@ -55,6 +58,11 @@ public final class Parameters {
 
   /** Refuses to go on if a callback wrote to its parameters, which would spoil all derivatives. */
   public void requireUnchanged() {
+    Lockstep.run(space, this::requireUnchangedHere);
+  }
+
+  /** The same for this process alone. */
+  public void requireUnchangedHere() {
     int changed = Arrays.mismatch(lend(), values);
     if (changed >= 0) {
       set(values);

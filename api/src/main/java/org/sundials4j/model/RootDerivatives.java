@@ -113,11 +113,16 @@ public final class RootDerivatives {
     } else {
       RootLine ofValue = new RootLine(model, root, value, new double[] {1});
       double[] unit = new double[root.length];
-      for (int i = 0; i < root.length; i++) {
-        unit[i] = 1;
+      for (long component = 0; component < model.norms().globalSize(); component++) {
+        int i = model.norms().localIndex(component);
+        if (i >= 0) {
+          unit[i] = 1;
+        }
         require(ofValue.differentiate(unit, -1, scalar));
-        byState[i] = scalar[0];
-        unit[i] = 0;
+        if (i >= 0) {
+          byState[i] = scalar[0];
+          unit[i] = 0;
+        }
       }
       for (int j = 0; j < byParameters.length; j++) {
         require(ofValue.differentiate(zero, j, scalar));

@@ -29,8 +29,13 @@ public final class RootMatrix implements LinearProblem {
     NonlinearOptions options = model.options();
     // The diagonal solver only guesses at the Jacobian.
     LinearPlan given =
-        model.plan(
-            RootSearch.usesDiagonalSolver(options) ? Optional.empty() : options.linearSolver());
+        Lockstep.get(
+            model.space(),
+            () ->
+                model.plan(
+                    RootSearch.usesDiagonalSolver(options)
+                        ? Optional.empty()
+                        : options.linearSolver()));
     if (given instanceof LinearPlan.Factored factored) {
       fillAccurately(factored.jacobian());
     } else if (given.setUpPart() instanceof LinearPlan.Factored preconditioner) {

@@ -24,6 +24,7 @@ public final class RootSearch {
   public RootSearch(
       NonlinearProblem problem,
       NonlinearOptions options,
+      Census census,
       Counters counters,
       boolean differentiated) {
     this.options = options;
@@ -31,7 +32,7 @@ public final class RootSearch {
     NonlinearProblem.Builder iterated = problem.toBuilder();
     strategy.linearPart().ifPresent(iterated::jacobian);
     strategy.linearProduct().ifPresent(iterated::jacobianProduct);
-    model = new NonlinearModel(iterated.build(), options, counters);
+    model = new NonlinearModel(iterated.build(), options, census, counters);
     plan =
         strategy.kind() == Kind.FIXED_POINT
             ? new LinearPlan.None()

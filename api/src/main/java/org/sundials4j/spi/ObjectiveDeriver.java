@@ -15,12 +15,14 @@ public interface ObjectiveDeriver {
    * Returns an objective as completed by the adjoint function of a problem, if that is a deriver.
    */
   static Objective completed(Objective objective, InitialValueProblem problem) {
-    Optional<?> adjointFunction =
-        problem instanceof DaeProblem dae
-            ? dae.adjointFunction()
-            : ((OdeProblem) problem).adjointFunction();
-    return adjointFunction.orElse(null) instanceof ObjectiveDeriver deriver
+    return adjointFunction(problem).orElse(null) instanceof ObjectiveDeriver deriver
         ? deriver.complete(objective)
         : objective;
+  }
+
+  static Optional<?> adjointFunction(InitialValueProblem problem) {
+    return problem instanceof DaeProblem dae
+        ? dae.adjointFunction()
+        : ((OdeProblem) problem).adjointFunction();
   }
 }

@@ -7,7 +7,7 @@ import org.sundials4j.model.RootSearch;
  * Carries out a {@link RootSearch}, evaluating every trial point through its {@link BestPoint}.
  * Whether a root was found is judged above the backends.
  */
-public interface RootFinder extends AutoCloseable {
+public interface RootFinder extends Solver {
   /** Why an iteration ended. */
   enum Outcome {
     ON_TARGET,
@@ -26,7 +26,4 @@ public interface RootFinder extends AutoCloseable {
   Outcome iterate(int iterations);
 
   long workspaceBytes();
-
-  @Override
-  void close();
 }

@@ -3,7 +3,7 @@ package org.sundials4j.spi;
 import org.sundials4j.model.LinearProblem;
 
 /** Solves systems with a {@link LinearProblem}. */
-public interface RootSystem extends AutoCloseable {
+public interface RootSystem extends Solver {
   /** Prepares for solves, and returns false if the matrix is singular or a callback refuses. */
   boolean setUp();
 
@@ -13,7 +13,4 @@ public interface RootSystem extends AutoCloseable {
    * @param tolerance the weighted Euclidean norm of the residual that an iteration aims at
    */
   boolean solve(double[] b, double tolerance);
-
-  @Override
-  void close();
 }

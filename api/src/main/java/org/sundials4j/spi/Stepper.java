@@ -7,7 +7,7 @@ import org.sundials4j.model.Clock;
  * A multistep method as a step and an interpolant. It advances all the {@link Blocks} of a model
  * together, in the time of the model's {@link Clock}.
  */
-public interface Stepper extends AutoCloseable {
+public interface Stepper extends Solver {
   /** How a call of {@link #step} ended. */
   enum Outcome {
     ACCEPTED,
@@ -47,7 +47,4 @@ public interface Stepper extends AutoCloseable {
   void flushCounts();
 
   long workspaceBytes();
-
-  @Override
-  void close();
 }

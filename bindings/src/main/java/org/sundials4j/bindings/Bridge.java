@@ -15,7 +15,6 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
-import org.sundials4j.VectorSpace;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.preset.SundialsPreset.VectorArray;
 import org.sundials4j.bindings.raw.SundialsC;
@@ -57,7 +56,7 @@ final class Bridge implements AutoCloseable {
   }
 
   Vector newVector(int length, Norms norms) {
-    boolean serial = norms.space().equals(VectorSpace.serial());
+    boolean serial = !norms.isDistributed();
     return own(
         s4j_vector_new(handle, length, norms.globalSize(), serial ? 1 : 0), SundialsC::N_VDestroy);
   }

@@ -6,10 +6,6 @@ import static org.sundials4j.conformance.Roots.SENSITIVE;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Exchanger;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
@@ -22,34 +18,9 @@ import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.RootFunctional;
 import org.sundials4j.RootGradient;
-import org.sundials4j.VectorSpace;
 
 /** A nonlinear system whose unknowns are spread over two threads, as over processes. */
 class DistributedRootTest {
-  /** Both threads must make the same reductions in the same order, or the exchange times out. */
-  private static final class Pair implements VectorSpace {
-    private static final long serialVersionUID = 1;
-    private final transient Exchanger<Double> exchanger = new Exchanger<>();
-
-    @Override
-    public double sum(double local) {
-      return local + other(local);
-    }
-
-    @Override
-    public double max(double local) {
-      return Math.max(local, other(local));
-    }
-
-    private double other(double local) {
-      try {
-        return exchanger.exchange(local, 20, TimeUnit.SECONDS);
-      } catch (InterruptedException | TimeoutException e) {
-        throw new IllegalStateException(e);
-      }
-    }
-  }
-
   static Stream<Arguments> strategies() {
     return Backends.crossedWith(
         List.of(NonlinearStrategy.lineSearch(), NonlinearStrategy.fixedPoint().withAnderson(2)));
@@ -59,37 +30,35 @@ class DistributedRootTest {
   @ParameterizedTest
   @MethodSource("strategies")
   void rootSensitivityAndGradient(Backend backend, NonlinearStrategy strategy) {
-    Pair space = new Pair();
-    ToDoubleFunction<double[]> total = values -> space.sum(DoubleStream.of(values).sum());
-    Function<double[], RootGradient> solve =
-        c ->
-            backend.gradient(
-                NonlinearProblem.builder(
-                        (u, p, f) -> {
-                          double sum = total.applyAsDouble(u);
-                          Arrays.setAll(f, i -> u[i] + sum * sum / 100 - c[i] * p[0]);
-                        })
-                    .transposedProduct(
-                        (u, p, v, out) -> {
-                          double coupling = total.applyAsDouble(u) * total.applyAsDouble(v) / 50;
-                          Arrays.setAll(out, i -> v[i] + coupling);
-                        })
-                    .initialGuess(new double[c.length])
-                    .parameters(13.0 / 6)
-                    .vectorSpace(space)
-                    .build(),
-                SENSITIVE.toBuilder().strategy(strategy).build(),
-                RootFunctional.of(
-                    (u, p) -> total.applyAsDouble(u),
-                    (u, p, byState, byParameters) -> Arrays.fill(byState, 1)));
-    CompletableFuture<RootGradient> other =
-        CompletableFuture.supplyAsync(
-            () -> solve.apply(new double[] {1, 2}), task -> new Thread(task).start());
-    RootGradient here = solve.apply(new double[] {3});
-    for (RootGradient gradient : List.of(here, other.join())) {
+    Function<ThreadRank, RootGradient> solve =
+        space -> {
+          double[] c = space.rank() == 0 ? new double[] {3} : new double[] {1, 2};
+          ToDoubleFunction<double[]> total = values -> space.sum(DoubleStream.of(values).sum());
+          return backend.gradient(
+              NonlinearProblem.builder(
+                      (u, p, f) -> {
+                        double sum = total.applyAsDouble(u);
+                        Arrays.setAll(f, i -> u[i] + sum * sum / 100 - c[i] * p[0]);
+                      })
+                  .transposedProduct(
+                      (u, p, v, out) -> {
+                        double coupling = total.applyAsDouble(u) * total.applyAsDouble(v) / 50;
+                        Arrays.setAll(out, i -> v[i] + coupling);
+                      })
+                  .initialGuess(new double[c.length])
+                  .parameters(13.0 / 6)
+                  .vectorSpace(space)
+                  .build(),
+              SENSITIVE.toBuilder().strategy(strategy).build(),
+              RootFunctional.of(
+                  (u, p) -> total.applyAsDouble(u),
+                  (u, p, byState, byParameters) -> Arrays.fill(byState, 1)));
+        };
+    List<RootGradient> gradients = ThreadRank.onEach(2, solve);
+    for (RootGradient gradient : gradients) {
       assertThat(gradient.value()).isCloseTo(10, within(1e-9));
       assertThat(gradient.byParameters()[0]).isCloseTo(3.75, within(1e-8));
     }
-    assertThat(here.root().sensitivity(0)[0]).isCloseTo(2.25, within(1e-8));
+    assertThat(gradients.get(0).root().sensitivity(0)[0]).isCloseTo(2.25, within(1e-8));
   }
 }

@@ -5,9 +5,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Exchanger;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -27,59 +24,18 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.SolverException;
 import org.sundials4j.SystemSolver;
 import org.sundials4j.Trajectory;
-import org.sundials4j.VectorSpace;
 import org.sundials4j.catalogue.ClosedForms;
 
 /** A user's vector space, in which two threads stand for two processes. */
 class VectorSpaceTest {
-  /** One of two partners. They are never serialized. */
-  @SuppressWarnings("serial")
-  private static final class Pair implements VectorSpace {
-    private final Exchanger<Double> meeting;
-    long reductions;
-
-    Pair(Exchanger<Double> meeting) {
-      this.meeting = meeting;
-    }
-
-    double other(double mine) {
-      try {
-        return meeting.exchange(mine, 20, TimeUnit.SECONDS);
-      } catch (InterruptedException | java.util.concurrent.TimeoutException e) {
-        throw new AssertionError("the partners made different calls", e);
-      }
-    }
-
-    @Override
-    public double sum(double local) {
-      reductions++;
-      return local + other(local);
-    }
-
-    @Override
-    public void sumEach(double[] values, int count) {
-      reductions -= count - 1;
-      VectorSpace.super.sumEach(values, count);
-    }
-
-    @Override
-    public double max(double local) {
-      return Math.max(local, other(local));
-    }
-  }
-
-  private static <T> List<T> onBoth(BiFunction<Integer, Pair, T> work) {
-    Exchanger<Double> meeting = new Exchanger<>();
-    CompletableFuture<T> second =
-        CompletableFuture.supplyAsync(
-            () -> work.apply(1, new Pair(meeting)), task -> new Thread(task).start());
-    return List.of(work.apply(0, new Pair(meeting)), second.join());
+  private static <T> List<T> onBoth(BiFunction<Integer, ThreadRank, T> work) {
+    return ThreadRank.onEach(2, space -> work.apply(space.rank(), space));
   }
 
   /** One partner holds cos pt and the other its derivative over p. */
-  private static OdeProblem.Builder half(int rank, Pair space) {
+  private static OdeProblem.Builder half(int rank, ThreadRank space) {
     return OdeProblem.builder(
-            (t, y, p, ydot) -> ydot[0] = (rank == 0 ? p[0] : -p[0]) * space.other(y[0]))
+            (t, y, p, ydot) -> ydot[0] = (rank == 0 ? p[0] : -p[0]) * space.gather(y)[1 - rank])
         .initialState(1 - rank)
         .parameters(1)
         .vectorSpace(space);
@@ -113,7 +69,7 @@ class VectorSpaceTest {
               DaeProblem problem =
                   DaeProblem.builder(
                           (t, y, yp, p, residual) -> {
-                            double other = space.other(y[0]);
+                            double other = space.gather(y)[1 - rank];
                             residual[0] = rank == 0 ? yp[0] + y[0] : y[0] - p[0] * other;
                           })
                       .initialState(1)

@@ -23,7 +23,7 @@ final class JavaEngine implements Engine {
 
   @Override
   public CheckpointingStepper checkpointingStepper(Model model, int interval) {
-    return new Checkpointer(stepper(model), interval, model.options().checkpoints());
+    return new Checkpointer(stepper(model), interval, model.options().checkpoints(), model.space());
   }
 
   @Override

@@ -1,7 +1,9 @@
 package org.sundials4j.pure.checkpoint;
 
 import org.sundials4j.Checkpoints;
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Blocks;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.ForwardingStepper;
 
@@ -10,10 +12,12 @@ public final class Checkpointer extends ForwardingStepper implements Checkpointi
   private final Restorable stepper;
   private final int interval;
   private final CheckpointStore store;
+  private final VectorSpace space;
   private long steps;
 
-  public Checkpointer(Restorable stepper, int interval, Checkpoints settings) {
+  public Checkpointer(Restorable stepper, int interval, Checkpoints settings, VectorSpace space) {
     super(stepper);
+    this.space = space;
     this.stepper = stepper;
     this.interval = interval;
     store = CheckpointStore.of(settings);
@@ -24,21 +28,26 @@ public final class Checkpointer extends ForwardingStepper implements Checkpointi
     stepper.start(time, values, rates, firstStep);
     steps = 0;
     store.clear();
-    store.add(Archive.save(stepper::archive));
+    save();
+  }
+
+  /** One process alone may run out of disk. */
+  private void save() {
+    Lockstep.run(space, () -> store.add(Archive.save(stepper::archive)));
   }
 
   @Override
   public Outcome step(double limit) {
     Outcome outcome = stepper.step(limit);
     if (outcome == Outcome.ACCEPTED && ++steps % interval == 0) {
-      store.add(Archive.save(stepper::archive));
+      save();
     }
     return outcome;
   }
 
   @Override
   public boolean replay(int index, double from, double to, double limit, Samples samples) {
-    Archive.restore(store.get(index), stepper::archive);
+    Archive.restore(Lockstep.get(space, () -> store.get(index)), stepper::archive);
     sample(samples);
     for (int taken = 0; taken < interval && stepper.time() != to; taken++) {
       if (stepper.step(limit) != Outcome.ACCEPTED) {

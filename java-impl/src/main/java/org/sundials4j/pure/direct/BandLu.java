@@ -142,6 +142,9 @@ final class BandLu implements Factorization {
 
   @Override
   public void solve(double[] x) {
+    if (size == 0) {
+      return;
+    }
     for (int i = 0; i < rowScales.length; i++) {
       x[i] *= rowScales[i];
     }

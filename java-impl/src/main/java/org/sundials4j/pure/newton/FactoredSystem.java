@@ -1,15 +1,19 @@
 package org.sundials4j.pure.newton;
 
+import org.sundials4j.VectorSpace;
 import org.sundials4j.model.JacobianSource;
 import org.sundials4j.model.Linearization;
+import org.sundials4j.model.Lockstep;
 import org.sundials4j.pure.direct.Factorization;
 
 /** Solves by the LU factors of a stored Jacobian. */
 final class FactoredSystem implements NewtonSystem {
   private final JacobianSource jacobian;
   private final Factorization factors;
+  private final VectorSpace space;
 
-  FactoredSystem(JacobianSource jacobian) {
+  FactoredSystem(JacobianSource jacobian, VectorSpace space) {
+    this.space = space;
     this.jacobian = jacobian;
     factors = Factorization.of(jacobian.layout());
   }
@@ -22,7 +26,9 @@ final class FactoredSystem implements NewtonSystem {
   @Override
   public boolean setUp(Linearization at, boolean refreshJacobian) {
     return (!refreshJacobian || jacobian.evaluate(at))
-        && factors.factor(at.identityCoefficient(), at.jacobianCoefficient(), jacobian.values());
+        && !Lockstep.onAny(
+            space,
+            !factors.factor(at.identityCoefficient(), at.jacobianCoefficient(), jacobian.values()));
   }
 
   @Override

@@ -17,7 +17,7 @@ public interface NewtonSystem {
   /** Returns the system for a plan; for no linear solver, the identity. */
   static NewtonSystem of(LinearPlan plan, Equations equations, int size) {
     if (plan instanceof LinearPlan.Factored factored) {
-      return new FactoredSystem(factored.jacobian());
+      return new FactoredSystem(factored.jacobian(), equations.norms().space());
     }
     if (plan instanceof LinearPlan.Custom custom) {
       return new CustomSystem(custom.solver());
