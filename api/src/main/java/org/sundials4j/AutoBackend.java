@@ -21,6 +21,18 @@ final class AutoBackend implements Backend {
   }
 
   @Override
+  public ReusableSolver<Trajectory> reusable(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
+    return choose(problem, options).reusable(problem, options, times);
+  }
+
+  @Override
+  public ReusableSolver<Gradient> reusable(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
+    return chooseForCheckpoints(options).reusable(problem, options, objective);
+  }
+
+  @Override
   public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
     return choose(problem, options).integrator(problem, options);
   }

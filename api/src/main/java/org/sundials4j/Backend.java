@@ -17,6 +17,16 @@ public interface Backend {
    */
   Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times);
 
+  /**
+   * Returns a solver that does as {@link #solve} for other values of a problem. Close it after use.
+   */
+  ReusableSolver<Trajectory> reusable(
+      InitialValueProblem problem, IntegratorOptions options, double... times);
+
+  /** Returns a solver that does as {@link #gradient} for other values. Close it after use. */
+  ReusableSolver<Gradient> reusable(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective);
+
   /** Returns an integrator at the problem's initial time. Close it after use. */
   Integrator integrator(InitialValueProblem problem, IntegratorOptions options);
 

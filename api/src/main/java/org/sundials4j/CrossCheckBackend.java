@@ -1,5 +1,7 @@
 package org.sundials4j;
 
+import java.util.function.Function;
+
 /** Solves everything on two backends, answers with the first, and throws when they disagree. */
 final class CrossCheckBackend implements Backend {
   private final Backend first;
@@ -19,6 +21,46 @@ final class CrossCheckBackend implements Backend {
   public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
     return CrossValidation.between(first, second, problem, options, times)
         .enforced(Trajectory.class);
+  }
+
+  @Override
+  public ReusableSolver<Trajectory> reusable(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
+    double[] copy = Require.present("times", times).clone();
+    return new Checked<>(
+        first.reusable(problem, options, copy),
+        variant -> solve(variant, options.forCheck(1), copy));
+  }
+
+  @Override
+  public ReusableSolver<Gradient> reusable(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
+    return new Checked<>(
+        first.reusable(problem, options, objective),
+        variant -> gradient(variant, options.forCheck(1), objective));
+  }
+
+  /** The first backend's solver, each of whose results is checked by new solves on both. */
+  private record Checked<R>(ReusableSolver<R> solver, Function<InitialValueProblem, R> check)
+      implements ReusableSolver<R> {
+    @Override
+    public R solve(InitialValueProblem variant) {
+      R result;
+      try {
+        result = solver.solve(variant);
+      } catch (SolverException failure) {
+        Comparison.unlessRequested(failure);
+        R unused = check.apply(variant); // Throws if only one backend fails.
+        throw failure;
+      }
+      R unused = check.apply(variant);
+      return result;
+    }
+
+    @Override
+    public void close() {
+      solver.close();
+    }
   }
 
   @Override

@@ -215,7 +215,7 @@ final class DaeAdjoint implements AdjointSystem {
   @Override
   public void passInitialization(double[] state, double side, Totals totals) {
     passAlgebraicPart(pass.start(), state, side, totals);
-    if (model.problem().initialization() == Initialization.FROM_DERIVATIVE) {
+    if (((DaeProblem) pass.problem()).initialization() == Initialization.FROM_DERIVATIVE) {
       // K δy = −(∂F/∂p) δp, whatever the guess was.
       transpose.subtractByParameters(
           frozen.solve(zero, totals.costate, Initialization.FROM_DERIVATIVE).x(), totals.sums);

@@ -23,22 +23,24 @@ public final class RecordedPass implements ForwardPass {
   private final Model model;
   private final Tape tape;
   private final Trajectory trajectory;
+  private final InitialValueProblem problem;
   private final double start;
   private final SolutionPoint end;
 
-  /** Takes over the tape of a run from {@code start}. */
+  /** Takes over the tape of a run of {@code problem}. */
   public RecordedPass(
       Backend backend,
       Function<LinearProblem, RootSystem> systems,
       Model model,
       Tape tape,
-      double start,
+      InitialValueProblem problem,
       Trajectory trajectory) {
     this.systems = systems;
     this.backend = backend;
     this.model = model;
     this.tape = tape;
-    this.start = start;
+    this.problem = problem;
+    start = problem.initialTime();
     this.trajectory = trajectory;
     end = trajectory.point(trajectory.size() - 1);
   }
@@ -58,6 +60,10 @@ public final class RecordedPass implements ForwardPass {
 
   Tape tape() {
     return tape;
+  }
+
+  InitialValueProblem problem() {
+    return problem;
   }
 
   double start() {

@@ -82,6 +82,12 @@ public final class Tape extends ForwardingStepper {
     page = new Page(size, cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)));
   }
 
+  /** Makes room for another run. */
+  public void clear() {
+    segments.clear();
+    loaded = null;
+  }
+
   /** Returns the user's times at which the run started again. */
   double[] restarts() {
     return segments.stream().skip(1).mapToDouble(segment -> segment.userStart).toArray();

@@ -28,6 +28,11 @@ final class BoundWatch {
     rates = model.blocks().allocate();
   }
 
+  void reset() {
+    steps = 0;
+    suspected = false;
+  }
+
   void afterStep(Stepper stepper) {
     if (++steps % PERIOD != 0) {
       return;

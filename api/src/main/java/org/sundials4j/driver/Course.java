@@ -58,6 +58,16 @@ final class Course implements AutoCloseable {
     rates = model.blocks().allocate();
   }
 
+  /** Drops the work done so far, and all that was learnt from it. */
+  void forget() {
+    stepper.flushCounts();
+    model.counters().clear();
+    everStarted = false;
+    if (boundWatch != null) {
+      boundWatch.reset();
+    }
+  }
+
   /** Returns the values held at rest, for the caller to set. */
   double[][] restingValues() {
     return values;

@@ -1,15 +1,19 @@
 package org.sundials4j.driver;
 
+import java.util.function.Function;
 import org.sundials4j.Backend;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.ForwardPass;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
+import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
 import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.ReusableSolver;
 import org.sundials4j.RootFunctional;
 import org.sundials4j.RootGradient;
 import org.sundials4j.Trajectory;
@@ -20,11 +24,13 @@ import org.sundials4j.adjoint.Tape;
 import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.ObjectiveDeriver;
-import org.sundials4j.spi.Stepper;
+import org.sundials4j.spi.RootSystem;
+import org.sundials4j.spi.Solver;
 
 /** The {@link Backend} of an {@link Engine}. */
 public final class DrivenBackend implements Backend {
@@ -43,55 +49,70 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public Trajectory solve(InitialValueProblem problem, IntegratorOptions options, double... times) {
-    double[] outputs = Checks.outputTimes(problem, times);
-    try (DrivenIntegrator integrator = integrator(problem, options)) {
-      return integrator.solve(outputs);
+    try (ReusableSolver<Trajectory> solver = reusable(problem, options, times)) {
+      return solver.solve(problem);
     }
   }
 
   @Override
-  public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
-    Model model = model(Checks.present("problem", problem), Checks.present("options", options));
-    return drive(model, SetUp.onAll(model.space(), () -> engine.stepper(model)));
+  public ReusableSolver<Trajectory> reusable(
+      InitialValueProblem problem, IntegratorOptions options, double... times) {
+    double[] outputs = Checks.outputTimes(problem, times);
+    DrivenIntegrator integrator = unstarted(problem, options);
+    return new ReusedIntegrator<>(
+        integrator,
+        variant ->
+            integrator.solve(
+                variant, variant.equals(problem) ? outputs : Checks.outputTimes(variant, outputs)));
   }
 
-  private static DrivenIntegrator drive(Model model, Stepper stepper) {
-    return SetUp.withinMemory(() -> new DrivenIntegrator(model, model.problem(), stepper));
+  @Override
+  public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
+    DrivenIntegrator integrator = unstarted(problem, options);
+    try {
+      integrator.begin(problem);
+      return integrator;
+    } catch (Throwable failure) {
+      integrator.close();
+      throw failure;
+    }
   }
 
   @Override
   public Gradient gradient(
       InitialValueProblem problem, IntegratorOptions options, Objective objective) {
-    double[] times =
-        BackwardSweep.outputTimes(
-            Checks.present("problem", problem).initialTime(),
-            Checks.present("objective", objective));
-    BackwardSweep.requireTransposes(problem);
-    try (RecordedPass pass = forwardPass(problem, options, times)) {
-      return BackwardSweep.gradient(pass, ObjectiveDeriver.completed(objective, problem));
+    try (ReusableSolver<Gradient> solver = reusable(problem, options, objective)) {
+      return solver.solve(problem);
     }
   }
 
+  /** Only the forward solver is kept: the tolerances of a backward one follow from each run. */
   @Override
-  public RecordedPass forwardPass(
+  public ReusableSolver<Gradient> reusable(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective) {
+    Checks.present("objective", objective)
+        .timesFrom(Checks.present("problem", problem).initialTime());
+    BackwardSweep.requireTransposes(problem);
+    Objective completed = ObjectiveDeriver.completed(objective, problem);
+    Recorder recorder = recorder(problem, options);
+    return new ReusedIntegrator<>(
+        recorder.integrator(),
+        variant -> {
+          double[] times = BackwardSweep.outputTimes(variant.initialTime(), objective);
+          return BackwardSweep.gradient(
+              record(recorder, variant, Checks.outputTimes(variant, times)), completed);
+        });
+  }
+
+  @Override
+  public ForwardPass forwardPass(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
     double[] outputs = Checks.outputTimes(problem, times);
-    IntegratorOptions forward = BackwardSweep.forwardOptions(Checks.present("options", options));
-    Model model = model(problem, forward);
-    Tape tape =
-        SetUp.onAll(
-            model.space(),
-            () -> new Tape(model, engine.checkpointingStepper(model, Tape.interval(model))));
+    Recorder recorder = recorder(problem, options);
     try {
-      return new RecordedPass(
-          this,
-          engine::rootSystem,
-          model,
-          tape,
-          problem.initialTime(),
-          drive(model, tape).solve(outputs));
+      return record(recorder, problem, outputs);
     } catch (Throwable failure) {
-      tape.close();
+      recorder.integrator().close();
       throw failure;
     }
   }
@@ -113,18 +134,46 @@ public final class DrivenBackend implements Backend {
     return new SteadyState(this, engine, problem, options, integration).find();
   }
 
+  private DrivenIntegrator unstarted(InitialValueProblem problem, IntegratorOptions options) {
+    Model model = model(Checks.present("problem", problem), Checks.present("options", options));
+    return SetUp.onAll(model.space(), () -> new DrivenIntegrator(model, engine.stepper(model)));
+  }
+
+  /** An integrator whose steps go onto a tape. */
+  private record Recorder(Model model, Tape tape, DrivenIntegrator integrator) implements Solver {
+    @Override
+    public void close() {
+      integrator.close();
+    }
+  }
+
+  private Recorder recorder(InitialValueProblem problem, IntegratorOptions options) {
+    Model model = model(problem, BackwardSweep.forwardOptions(Checks.present("options", options)));
+    return SetUp.onAll(
+        model.space(),
+        () -> {
+          Tape tape = new Tape(model, engine.checkpointingStepper(model, Tape.interval(model)));
+          return new Recorder(model, tape, new DrivenIntegrator(model, tape));
+        });
+  }
+
+  private RecordedPass record(Recorder recorder, InitialValueProblem variant, double[] outputs) {
+    recorder.tape().clear();
+    Trajectory run = recorder.integrator().solve(variant, outputs);
+    return new RecordedPass(
+        this, engine::rootSystem, recorder.model(), recorder.tape(), variant, run);
+  }
+
   private Model model(InitialValueProblem problem, IntegratorOptions options) {
     VectorSpace space = problem.vectorSpace();
     Census census = Census.of(problem, options);
+    Function<LinearProblem, RootSystem> systems =
+        matrix -> SetUp.onAll(space, () -> engine.rootSystem(matrix));
     return SetUp.onAll(
         space,
         () ->
             problem instanceof DaeProblem dae
-                ? new DaeModel(
-                    dae,
-                    options,
-                    census,
-                    matrix -> SetUp.onAll(space, () -> engine.rootSystem(matrix)))
+                ? new DaeModel(dae, options, census, systems)
                 : new OdeModel((OdeProblem) problem, options, census));
   }
 

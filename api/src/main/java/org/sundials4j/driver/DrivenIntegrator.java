@@ -16,10 +16,11 @@ import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
 import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
+import org.sundials4j.spi.Solver;
 import org.sundials4j.spi.Stepper;
 
 /** The public face of a {@link March}: checks each call, and dresses failures for the user. */
-public final class DrivenIntegrator implements Integrator {
+final class DrivenIntegrator implements Integrator, Solver {
   private final ExclusiveUse use = new ExclusiveUse("integrator");
   private final Model model;
   private final Course course;
@@ -27,20 +28,23 @@ public final class DrivenIntegrator implements Integrator {
 
   private InitialValueProblem problem;
 
-  DrivenIntegrator(Model model, InitialValueProblem problem, Stepper stepper) {
+  /** Takes over a stepper. {@link #begin} or {@link #solve} must follow. */
+  DrivenIntegrator(Model model, Stepper stepper) {
     this.model = model;
-    this.problem = problem;
+    problem = model.problem();
     try {
       course = new Course(model, stepper);
       march = new March(model, course);
-      begin();
     } catch (RuntimeException | Error e) {
       stepper.close();
       throw e;
     }
   }
 
-  private void begin() {
+  /** Begins a run that owes nothing to earlier ones, its statistics included. */
+  void begin(InitialValueProblem variant) {
+    course.forget();
+    problem = variant;
     try {
       model.begin(problem, course.restingValues());
     } catch (Abort abort) {
@@ -50,7 +54,8 @@ public final class DrivenIntegrator implements Integrator {
     march.begin(problem.initialTime(), problem.parameters());
   }
 
-  Trajectory solve(double[] times) {
+  Trajectory solve(InitialValueProblem variant, double[] times) {
+    begin(variant);
     double last = times[times.length - 1];
     march.requireReachable("times", last);
     march.stopAt(last);

@@ -68,6 +68,11 @@ final class March {
   /** Sets the time that is reported if the run cannot even begin. */
   void standAt(double initialTime) {
     time = initialTime;
+    stopped = false;
+    recorder = null;
+    if (events != null) {
+      events.begin(time);
+    }
   }
 
   double time() {

@@ -33,7 +33,7 @@ final class SetUp {
     }
   }
 
-  static <T> T withinMemory(Supplier<T> allocation) {
+  private static <T> T withinMemory(Supplier<T> allocation) {
     try {
       return allocation.get();
     } catch (OutOfMemoryError e) {

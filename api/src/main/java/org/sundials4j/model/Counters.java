@@ -1,5 +1,6 @@
 package org.sundials4j.model;
 
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -38,6 +39,11 @@ public final class Counters {
     for (Counter counter : Counter.values()) {
       add(counter, work.count(counter));
     }
+  }
+
+  public void clear() {
+    Arrays.fill(totals, 0);
+    Arrays.fill(failuresByColumn, 0);
   }
 
   public long get(Counter counter) {

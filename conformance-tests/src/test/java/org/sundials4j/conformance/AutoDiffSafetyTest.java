@@ -6,10 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -305,12 +301,8 @@ class AutoDiffSafetyTest {
   @Test
   void survivesSerialization() throws Exception {
     double[] rate = {3};
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(derive((t, y, p, f) -> f[0] = rate[0] * y[0] * y[0], 1));
-    }
-    Object copy = new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
-    assertThat(slope((OdeProblem) copy, 2)).isEqualTo(12);
+    OdeProblem copy = Transport.copy(derive((t, y, p, f) -> f[0] = rate[0] * y[0] * y[0], 1));
+    assertThat(slope(copy, 2)).isEqualTo(12);
   }
 
   @Test

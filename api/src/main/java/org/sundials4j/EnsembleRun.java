@@ -1,0 +1,207 @@
+package org.sundials4j;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of an {@link Ensemble}. Its workers claim members in order and hand in the results
+ * themselves, under the run's lock. Nothing waits for a worker that has not started, so any
+ * executor will do.
+ */
+final class EnsembleRun<R> {
+  private static final int WAITING_PER_WORKER = 64;
+
+  private final Supplier<ReusableSolver<R>> solvers;
+  private final Ensemble.Members members;
+  private final Ensemble.Listener listener;
+  private final Consumer<? super Ensemble.Member<R>> action;
+  private final boolean ordered;
+
+  /** The workers that have started and not ended. */
+  private final Set<Thread> working = new HashSet<>();
+
+  /** Those of them that were interrupted from here. */
+  private final Set<Thread> stopped = new HashSet<>();
+
+  private final Map<Long, Ensemble.Member<R>> waiting = new HashMap<>();
+  private long claimed;
+  private long finished;
+  private long delivered;
+  private @Nullable Throwable ending;
+
+  EnsembleRun(
+      Supplier<ReusableSolver<R>> solvers,
+      Ensemble.Members members,
+      Ensemble.Listener listener,
+      Consumer<? super Ensemble.Member<R>> action,
+      boolean ordered) {
+    this.solvers = solvers;
+    this.members = members;
+    this.listener = listener;
+    this.action = action;
+    this.ordered = ordered;
+  }
+
+  /** Returns, or throws, only when no worker is left at work. */
+  void on(Ensemble.Workers workers) {
+    for (int started = 0; started < Math.min(workers.count(), members.count()); started++) {
+      try {
+        workers.executor().execute(this::work);
+      } catch (RuntimeException | Error refusal) {
+        if (started == 0) {
+          throw refusal;
+        }
+        break; // Those that were accepted do it all.
+      }
+    }
+    awaitEnd();
+  }
+
+  private synchronized void awaitEnd() {
+    boolean interrupted = false;
+    while (!working.isEmpty() || (ending == null && delivered < members.count())) {
+      try {
+        wait();
+      } catch (InterruptedException e) {
+        interrupted = true;
+        end(interruption());
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    if (ending != null) {
+      throw rethrow(ending);
+    }
+  }
+
+  private void work() {
+    if (!enter()) {
+      return;
+    }
+    try (ReusableSolver<R> solver = solvers.get()) {
+      for (long index = claim(); index >= 0; index = claim()) {
+        handIn(solve(solver, index));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      end(interruption());
+    } catch (Throwable thrown) {
+      end(thrown);
+    } finally {
+      leave();
+    }
+  }
+
+  private Ensemble.Member<R> solve(ReusableSolver<R> solver, long index) {
+    try {
+      return new Solved<>(index, solver.solve(members.variants().apply(index)));
+    } catch (Exception failure) {
+      if (Thread.currentThread().isInterrupted()) {
+        throw interruption();
+      }
+      return new Failed<>(index, failure);
+    }
+  }
+
+  private synchronized boolean enter() {
+    return ending == null && claimed < members.count() && working.add(Thread.currentThread());
+  }
+
+  /** Returns the next member's index, or -1. */
+  private synchronized long claim() throws InterruptedException {
+    while (ending == null && waiting.size() >= (long) WAITING_PER_WORKER * working.size()) {
+      wait();
+    }
+    return ending == null && claimed < members.count() ? claimed++ : -1;
+  }
+
+  private synchronized void handIn(Ensemble.Member<R> member) {
+    if (ending != null) {
+      return;
+    }
+    try {
+      deliver(member);
+      if (!listener.onProgress(++finished, members.count()) && finished < members.count()) {
+        end(stop(SolverException.Reason.CANCELLED, "the listener cancelled the ensemble"));
+      }
+    } catch (Throwable thrown) {
+      end(thrown); // Before the lock is given up, so that the action is not called again.
+    }
+  }
+
+  private void deliver(Ensemble.Member<R> member) {
+    if (ordered && member.index() != delivered) {
+      waiting.put(member.index(), member);
+      return;
+    }
+    boolean mayBlock = waiting.size() >= WAITING_PER_WORKER;
+    for (Ensemble.Member<R> next = member; next != null; next = waiting.remove(++delivered)) {
+      action.accept(next);
+    }
+    if (mayBlock) {
+      notifyAll();
+    }
+  }
+
+  private synchronized void leave() {
+    working.remove(Thread.currentThread());
+    if (stopped.remove(Thread.currentThread())) {
+      boolean unused = Thread.interrupted(); // It must not reach the executor's next task.
+    }
+    notifyAll();
+  }
+
+  /** Ends the run with the first cause given, and stops the members that are under way. */
+  private synchronized void end(Throwable cause) {
+    if (ending == null) {
+      ending = cause;
+      for (Thread worker : working) {
+        if (!worker.equals(Thread.currentThread()) && !worker.isInterrupted()) {
+          stopped.add(worker);
+          worker.interrupt();
+        }
+      }
+      notifyAll();
+    }
+  }
+
+  private SolverException interruption() {
+    return stop(SolverException.Reason.INTERRUPTED, "the thread was interrupted");
+  }
+
+  private synchronized SolverException stop(SolverException.Reason reason, String why) {
+    String message = "Stopped after " + finished + " of " + members.count() + " members: " + why;
+    return new SolverException(reason, message, Double.NaN, NoOutputs.WITHOUT_WORK, null);
+  }
+
+  @SuppressWarnings("unchecked") // Another JVM language may let a checked exception through.
+  private static <T extends Throwable> RuntimeException rethrow(Throwable thrown) throws T {
+    throw (T) thrown;
+  }
+
+  private record Solved<R>(long index, R result) implements Ensemble.Member<R> {
+    @Override
+    public Optional<Exception> failure() {
+      return Optional.empty();
+    }
+  }
+
+  private record Failed<R>(long index, Exception cause) implements Ensemble.Member<R> {
+    @Override
+    public R result() {
+      throw rethrow(cause);
+    }
+
+    @Override
+    public Optional<Exception> failure() {
+      return Optional.of(cause);
+    }
+  }
+}

@@ -1,0 +1,35 @@
+package org.sundials4j.driver;
+
+import java.util.function.Function;
+import org.sundials4j.InitialValueProblem;
+import org.sundials4j.ReusableSolver;
+import org.sundials4j.model.ExclusiveUse;
+
+/** The {@link ReusableSolver} that begins one integrator anew for each variant. */
+final class ReusedIntegrator<R> implements ReusableSolver<R> {
+  private final ExclusiveUse use = new ExclusiveUse("solver");
+  private final DrivenIntegrator integrator;
+  private final Function<InitialValueProblem, R> solve;
+
+  ReusedIntegrator(DrivenIntegrator integrator, Function<InitialValueProblem, R> solve) {
+    this.integrator = integrator;
+    this.solve = solve;
+  }
+
+  @Override
+  public R solve(InitialValueProblem variant) {
+    use.enter();
+    try {
+      return solve.apply(Checks.present("variant", variant));
+    } finally {
+      use.leave(this);
+    }
+  }
+
+  @Override
+  public void close() {
+    if (use.close()) {
+      integrator.close();
+    }
+  }
+}
