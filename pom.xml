@@ -21,6 +21,7 @@
     <module>native</module>
     <module>bindings</module>
     <module>conformance-tests</module>
+    <module>mpi</module>
     <module>benchmarks</module>
     <module>examples</module>
   </modules>
@@ -64,6 +65,11 @@
         <artifactId>sundials4j-bindings</artifactId>
         <version>${project.version}</version>
         <classifier>${native.platform}</classifier>
+      </dependency>
+      <dependency>
+        <groupId>org.sundials4j</groupId>
+        <artifactId>sundials4j-mpi</artifactId>
+        <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>org.sundials4j</groupId>

@@ -1,0 +1,177 @@
+package org.sundials4j.mpi;
+
+import static org.sundials4j.mpi.MpiSpace.NOBODY;
+
+import java.nio.DoubleBuffer;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.RecoverableException;
+
+/**
+ * This rank's messages to and from every other, and the way out when one of them fails.
+ *
+ * <p>A rank only ever waits for one named rank, and messages between two ranks keep their order. So
+ * a rank that fails sends a notice to all. Whoever finds it in place of the data that it waits for
+ * knows that the data will never come, fails too, and passes the notice on. A call that the failed
+ * rank had finished is never disturbed, because its data is ahead of the notice. To recover, each
+ * rank discards what every other sent up to its notice, which leaves nothing in flight.
+ *
+ * <p>MPI's own collectives are not used, since one that has begun cannot be abandoned.
+ */
+final class Links {
+  private static final long NO_REQUEST = 0;
+
+  final int rank;
+  final int size;
+  private final Parcel outgoing = new Parcel();
+  private final Parcel incoming = new Parcel();
+  private final Patience patience = new Patience();
+  private long sending = NO_REQUEST;
+  private Tag receivedTag = Tag.EXCHANGE;
+
+  /** The notice last read from each rank, since the last recovery. */
+  private final @Nullable Tag[] heard;
+
+  /** The notice that this rank has sent, since the last recovery. */
+  private @Nullable Tag notice;
+
+  private String trouble = "";
+
+  Links() {
+    Mpi.load();
+    Mpi.check(Mpi.start());
+    rank = (int) Mpi.check(Mpi.rank());
+    size = (int) Mpi.check(Mpi.size());
+    heard = new Tag[size];
+  }
+
+  /** The values of the last message, until the next. */
+  DoubleBuffer received() {
+    return incoming.values();
+  }
+
+  Tag receivedTag() {
+    return receivedTag;
+  }
+
+  /** Sends to one rank while receiving from another, and returns the number of values received. */
+  int swap(Tag tag, int to, double[] values, int offset, int count, int from) {
+    requireSound();
+    if (to != NOBODY) {
+      long address = outgoing.reserve(count);
+      outgoing.values().put(0, values, offset, count);
+      sending = Mpi.check(Mpi.send(to, tag.code(0), address, count));
+    }
+    int length = from == NOBODY ? 0 : receive(tag, from);
+    finishSending();
+    return length;
+  }
+
+  /** Throws if this rank has left the common path. */
+  void requireSound() {
+    if (notice != null) {
+      throw notice.isFinal()
+          ? new IllegalStateException(trouble)
+          : new RecoverableException(trouble);
+    }
+  }
+
+  /** Tells all ranks that this one abandons the present callback. */
+  void abandonCallback() {
+    fail(Tag.THREW, rank);
+  }
+
+  /** Waits until all ranks have abandoned the callback, and clears away what they had sent. */
+  void recover() {
+    if (notice == Tag.THREW) {
+      drain(false);
+    }
+    if (notice == Tag.THREW) {
+      finishSending();
+      Arrays.fill(heard, null);
+      notice = null;
+    }
+    requireSound();
+  }
+
+  /** Waits until all ranks have closed, or learnt that they cannot go on, and ends MPI. */
+  void close() {
+    fail(Tag.CLOSED, rank);
+    drain(true);
+    finishSending();
+    Mpi.check(Mpi.finish());
+  }
+
+  private int receive(Tag expected, int from) {
+    long envelope;
+    for (patience.reset(); (envelope = Mpi.check(Mpi.probe(from))) == 0; ) {
+      patience.pause();
+    }
+    take(from, envelope);
+    if (notice == null && !expected.goesWith(receivedTag)) {
+      fail(Tag.OUT_OF_STEP, rank);
+      trouble =
+          "the ranks make different calls: rank %d is at %s, but rank %d at %s"
+              .formatted(rank, expected, from, receivedTag);
+    }
+    requireSound();
+    return (int) envelope;
+  }
+
+  /** Reads the message that has arrived. If it is a notice, this rank fails too. */
+  private void take(int from, long envelope) {
+    int count = (int) envelope;
+    int code = (int) (envelope >>> 32);
+    await(Mpi.check(Mpi.receive(from, incoming.reserve(count), count)));
+    receivedTag = Tag.of(code);
+    if (receivedTag.isNotice()) {
+      heard[from] = receivedTag;
+      fail(receivedTag, Tag.origin(code));
+    }
+  }
+
+  private void fail(Tag reason, int origin) {
+    if (notice == null || (reason.isFinal() && !notice.isFinal())) {
+      notice = reason;
+      trouble = "rank " + origin + " " + reason;
+      for (int other = 0; other < size; other++) {
+        if (other != rank) {
+          Mpi.check(Mpi.sendEmpty(other, reason.code(origin)));
+        }
+      }
+    }
+  }
+
+  /** Serves all ranks in turn, since one may be held up by another's long message to this one. */
+  private void drain(boolean toTheEnd) {
+    patience.reset();
+    for (boolean waiting = true; waiting; ) {
+      waiting = false;
+      for (int other = 0; other < size; other++) {
+        Tag last = heard[other];
+        if (other != rank && (last == null || (toTheEnd && !last.isFinal()))) {
+          waiting = true;
+          long envelope = Mpi.check(Mpi.probe(other));
+          if (envelope != 0) {
+            take(other, envelope);
+          }
+        }
+      }
+      patience.pause();
+    }
+  }
+
+  private void finishSending() {
+    if (sending != NO_REQUEST) {
+      long request = sending;
+      sending = NO_REQUEST;
+      await(request);
+    }
+  }
+
+  private void await(long request) {
+    for (patience.reset(); Mpi.check(Mpi.test(request)) == 0; ) {
+      patience.pause();
+    }
+  }
+}

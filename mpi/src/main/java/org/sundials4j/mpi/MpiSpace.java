@@ -1,0 +1,299 @@
+package org.sundials4j.mpi;
+
+import java.io.Serializable;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.RecoverableException;
+import org.sundials4j.VectorSpace;
+
+/**
+ * The ranks of an MPI job as a {@link VectorSpace}, with the calls that a distributed model needs.
+ *
+ * <p>All ranks make the same reductions and gathers in the same order, each from one thread at a
+ * time. Inside a solver's callback, a call throws {@link RecoverableException} if it needs a rank
+ * whose callback has thrown; let that pass, and the solver does the rest. Once a rank has closed
+ * the space, or the ranks are found to make different calls, calls throw {@link
+ * IllegalStateException}.
+ *
+ * <p>When deserialized, the space is the {@link #world} of the receiving process.
+ */
+public final class MpiSpace implements VectorSpace, AutoCloseable {
+  /** In place of a rank, leaves out that half of an exchange. */
+  public static final int NOBODY = -1;
+
+  private static final long serialVersionUID = 1;
+  private static @Nullable MpiSpace world;
+
+  private final transient Links links = new Links();
+  private final transient Collectives collectives = new Collectives(links);
+  private final transient ReentrantLock use = new ReentrantLock();
+  private final transient double[] one = new double[1];
+  private transient volatile boolean closed;
+
+  private MpiSpace() {}
+
+  /**
+   * Returns the space of all ranks, and starts MPI on the first call. A program that was not
+   * started by {@code mpirun} is a world of one rank.
+   *
+   * @throws IllegalStateException if Open MPI cannot be loaded, or the space has been closed
+   */
+  public static synchronized MpiSpace world() {
+    if (world == null) {
+      world = new MpiSpace();
+      Runtime.getRuntime().addShutdownHook(new Thread(world::closeIfIdle, "sundials4j-mpi-close"));
+    }
+    world.requireOpen();
+    return world;
+  }
+
+  @Override
+  public int rank() {
+    return links.rank;
+  }
+
+  /** Returns the number of ranks. */
+  public int size() {
+    return links.size;
+  }
+
+  /** Splits a row of items evenly, in the order of the ranks, and returns this rank's part. */
+  public Share share(int items) {
+    if (items < 0) {
+      throw new IllegalArgumentException("items must not be negative, but is " + items);
+    }
+    return new Share(items, rank(), size());
+  }
+
+  @Override
+  public double sum(double local) {
+    return reduce(Tag.SUM, local);
+  }
+
+  @Override
+  public double max(double local) {
+    return reduce(Tag.MAX, local);
+  }
+
+  @Override
+  public void sumEach(double[] values, int count) {
+    requireRange("values", values, 0, count);
+    enter();
+    try {
+      collectives.reduce(Tag.SUM, values, count);
+    } finally {
+      use.unlock();
+    }
+  }
+
+  /** Returns, on every rank, the parts of all ranks joined in their order. Lengths may differ. */
+  public double[] gather(double[] local) {
+    present("local", local);
+    enter();
+    try {
+      return collectives.gather(local);
+    } finally {
+      use.unlock();
+    }
+  }
+
+  /**
+   * Sends a value to one rank, and returns the value that another sends here, or {@code otherwise}
+   * if that rank is {@link #NOBODY}.
+   */
+  public double exchange(int to, double value, int from, double otherwise) {
+    enter();
+    try {
+      one[0] = value;
+      exchange(to, one, 0, from, one, 0, 1);
+      return from == NOBODY ? otherwise : one[0];
+    } finally {
+      use.unlock();
+    }
+  }
+
+  /**
+   * Sends all of {@code outgoing} to one rank, while filling {@code incoming} with what another
+   * sends here. Either rank may be {@link #NOBODY}, or both may be this one.
+   *
+   * @throws IllegalArgumentException on the receiving rank, if the message has another length
+   */
+  public void exchange(int to, double[] outgoing, int from, double[] incoming) {
+    int sent = present("outgoing", outgoing).length;
+    swap(to, outgoing, 0, sent, from, incoming, 0, present("incoming", incoming).length);
+  }
+
+  /** Exchanges {@code count} values from and into the middle of arrays, which may be the same. */
+  public void exchange(
+      int to,
+      double[] outgoing,
+      int outgoingStart,
+      int from,
+      double[] incoming,
+      int incomingStart,
+      int count) {
+    swap(to, outgoing, outgoingStart, count, from, incoming, incomingStart, count);
+  }
+
+  @Override
+  public int endCallback(int status, boolean completed) {
+    enter();
+    try {
+      if (!completed) {
+        links.abandonCallback();
+      }
+      try {
+        return (int) collectives.reduce(Tag.END_CALLBACK, status);
+      } catch (RecoverableException abandoned) {
+        // No rank can have finished that reduction, since one took no part in it.
+        links.recover();
+        return (int) collectives.reduce(Tag.END_CALLBACK, status);
+      }
+    } finally {
+      use.unlock();
+    }
+  }
+
+  /**
+   * Ends MPI for good, once all ranks have closed. A rank that still waits for this one gets an
+   * {@link IllegalStateException}. The space also closes when the JVM exits.
+   */
+  @Override
+  public void close() {
+    if (!closeIfIdle()) {
+      throw inUse();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "MPI rank " + rank() + " of " + size();
+  }
+
+  private boolean closeIfIdle() {
+    if (!use.tryLock()) {
+      return closed;
+    }
+    try {
+      if (!closed) {
+        closed = true;
+        links.close();
+      }
+      return true;
+    } finally {
+      use.unlock();
+    }
+  }
+
+  private double reduce(Tag operation, double local) {
+    enter();
+    try {
+      return collectives.reduce(operation, local);
+    } finally {
+      use.unlock();
+    }
+  }
+
+  private void swap(
+      int to,
+      double[] outgoing,
+      int outgoingStart,
+      int sent,
+      int from,
+      double[] incoming,
+      int incomingStart,
+      int expected) {
+    requireRank("to", to);
+    requireRank("from", from);
+    if ((to == rank()) != (from == rank())) {
+      throw new IllegalArgumentException(
+          "to and from must both be this rank or neither, but are " + to + " and " + from);
+    }
+    // The unused half may lie outside its array, as on a rank that holds nothing.
+    requireRange("outgoing", outgoing, to == NOBODY ? 0 : outgoingStart, to == NOBODY ? 0 : sent);
+    requireRange(
+        "incoming", incoming, from == NOBODY ? 0 : incomingStart, from == NOBODY ? 0 : expected);
+    enter();
+    try {
+      if (to == rank()) {
+        links.requireSound();
+        requireLength(from, sent, expected);
+        System.arraycopy(outgoing, outgoingStart, incoming, incomingStart, sent);
+      } else {
+        int received = links.swap(Tag.EXCHANGE, to, outgoing, outgoingStart, sent, from);
+        if (from != NOBODY) {
+          requireLength(from, received, expected);
+          links.received().get(0, incoming, incomingStart, received);
+        }
+      }
+    } finally {
+      use.unlock();
+    }
+  }
+
+  private void enter() {
+    requireOpen();
+    if (!use.tryLock()) {
+      throw inUse();
+    }
+    if (closed) {
+      use.unlock();
+      requireOpen();
+    }
+  }
+
+  private void requireOpen() {
+    if (closed) {
+      throw new IllegalStateException("the MPI space is closed, and MPI cannot be started again");
+    }
+  }
+
+  private static IllegalStateException inUse() {
+    return new IllegalStateException("the MPI space is in use by another thread");
+  }
+
+  private void requireRank(String name, int rank) {
+    if (rank < NOBODY || rank >= size()) {
+      throw new IllegalArgumentException(
+          name + " must be NOBODY or a rank from 0 to " + (size() - 1) + ", but is " + rank);
+    }
+  }
+
+  private static void requireLength(int from, int received, int expected) {
+    if (received != expected) {
+      throw new IllegalArgumentException(
+          "rank " + from + " sent " + received + " values, but " + expected + " were expected");
+    }
+  }
+
+  private static void requireRange(String name, double[] values, int start, int count) {
+    int length = present(name, values).length;
+    if (start < 0 || count < 0 || count > length - start) {
+      throw new IllegalArgumentException(
+          name + " has length " + length + ", so it has no " + count + " values from " + start);
+    }
+    if (count > Parcel.LONGEST) {
+      throw new IllegalArgumentException(count + " values are too many for one message");
+    }
+  }
+
+  private static double[] present(String name, double @Nullable [] values) {
+    if (values == null) {
+      throw new IllegalArgumentException(name + " must not be null");
+    }
+    return values;
+  }
+
+  private Object writeReplace() {
+    return new World();
+  }
+
+  /** The serial form, which stands for the world of whoever reads it. */
+  private static final class World implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private Object readResolve() {
+      return world();
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package org.sundials4j.mpi;
+
+/** What a message is: the data of a call, or a notice that the sender has left the common path. */
+enum Tag {
+  EXCHANGE("exchange"),
+  GATHER("gather"),
+  SUM("sum"),
+  MAX("max"),
+  END_CALLBACK("the end of a callback"),
+  /** A step of a sum whose ranks gave different numbers of values. */
+  UNEVEN_SUM("sum"),
+  /** The sender abandons this callback, and resumes after it. */
+  THREW("threw an exception in this callback"),
+  /** The sender will send nothing more. */
+  CLOSED("has closed the MPI space or exited"),
+  /** Likewise. */
+  OUT_OF_STEP("found that the ranks make different calls");
+
+  private static final Tag[] ALL = values();
+
+  private final String words;
+
+  Tag(String words) {
+    this.words = words;
+  }
+
+  boolean isNotice() {
+    return compareTo(THREW) >= 0;
+  }
+
+  boolean isFinal() {
+    return compareTo(CLOSED) >= 0;
+  }
+
+  /** Returns whether a rank that is in the same call as this one may send the other. */
+  boolean goesWith(Tag other) {
+    return words.equals(other.words);
+  }
+
+  /** Returns the MPI tag, which is positive and also names the rank that a notice began with. */
+  @SuppressWarnings("EnumOrdinal") // All ranks run the same code.
+  int code(int origin) {
+    return 1 + ordinal() + ALL.length * origin;
+  }
+
+  static Tag of(int code) {
+    return ALL[(code - 1) % ALL.length];
+  }
+
+  static int origin(int code) {
+    return (code - 1) / ALL.length;
+  }
+
+  @Override
+  public String toString() {
+    return words;
+  }
+}
