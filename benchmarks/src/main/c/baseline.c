@@ -1,6 +1,7 @@
-// usage: baseline WORKLOAD SECONDS
-// Prints, one to a line: the median milliseconds of a solve, its steps, and the values it ends
-// with.
+// usage: baseline WORKLOAD TOLERANCE_FACTOR
+// Solves once and prints, one to a line, the steps and the values it ends with, then an empty line.
+// After that, for each number of seconds that it reads, it solves for so long, at least once, and
+// prints the median milliseconds of a solve.
 #include "baseline.h"
 
 #include <stdio.h>
@@ -8,7 +9,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { FEWEST_SAMPLES = 3, MOST_SAMPLES = 1 << 16 };
+enum { MOST_SAMPLES = 1 << 16 };
 
 void require(int flag) {
   if (flag >= 0) return;
@@ -33,17 +34,18 @@ static int by_value(const void *first, const void *second) {
   return difference < 0 ? -1 : difference > 0;
 }
 
-static double median_time(const workload *chosen, SUNContext context, double seconds) {
+static double median_time(const workload *chosen, SUNContext context, double factor,
+                          double seconds) {
   static double samples[MOST_SAMPLES];
   const double deadline = milliseconds() + 1e3 * seconds;
   int count = 0;
-  while (count < FEWEST_SAMPLES || (count < MOST_SAMPLES && milliseconds() < deadline)) {
+  while (count == 0 || (count < MOST_SAMPLES && milliseconds() < deadline)) {
     const double before = milliseconds();
-    chosen->solve(chosen, context, false);
+    chosen->solve(chosen, context, factor, false);
     samples[count++] = milliseconds() - before;
   }
   qsort(samples, count, sizeof samples[0], by_value);
-  return samples[count / 2];
+  return (samples[(count - 1) / 2] + samples[count / 2]) / 2;
 }
 
 static const workload *find(const char *name) {
@@ -59,12 +61,16 @@ static const workload *find(const char *name) {
 int main(int argc, char **argv) {
   const workload *chosen = argc == 3 ? find(argv[1]) : NULL;
   if (!chosen) {
-    fprintf(stderr, "usage: baseline WORKLOAD SECONDS\n");
+    fprintf(stderr, "usage: baseline WORKLOAD TOLERANCE_FACTOR\n");
     return EXIT_FAILURE;
   }
   SUNContext context;
   require(SUNContext_Create(0, &context));
-  printf("%.6f\n", median_time(chosen, context, atof(argv[2])));
-  chosen->solve(chosen, context, true);
+  const double factor = atof(argv[2]);
+  chosen->solve(chosen, context, factor, true);
+  printf("\n");
+  for (double seconds; fflush(stdout) == 0 && scanf("%lf", &seconds) == 1;) {
+    printf("%.6f\n", median_time(chosen, context, factor, seconds));
+  }
   SUNContext_Free(&context);
 }

@@ -9,8 +9,9 @@
 typedef struct workload workload;
 struct workload {
   const char *name;
-  // Sets up, solves and frees. With `report`, prints the steps and then every value of the result.
-  void (*solve)(const workload *self, SUNContext context, bool report);
+  // Sets up, solves with the tolerances multiplied by `factor`, and frees. With `report`, prints
+  // the steps and then every value of the result.
+  void (*solve)(const workload *self, SUNContext context, double factor, bool report);
   const void *details;
 };
 

@@ -32,7 +32,7 @@ static int precondition(N_Vector u, N_Vector u_scale, N_Vector f, N_Vector f_sca
   return 0;
 }
 
-static void solve(const workload *self, SUNContext context, bool report) {
+static void solve(const workload *self, SUNContext context, double factor, bool report) {
   (void)self;
   N_Vector state = N_VNew_Serial(SIZE, context), scale = N_VClone(state);
   N_VConst(0, state);
@@ -43,7 +43,7 @@ static void solve(const workload *self, SUNContext context, bool report) {
   void *kinsol = KINCreate(context);
   require(KINInit(kinsol, residual, state));
   require(KINSetUserData(kinsol, grids));
-  require(KINSetFuncNormTol(kinsol, 1e-5));
+  require(KINSetFuncNormTol(kinsol, factor * 1e-5));
   require(KINSetMaxNewtonStep(kinsol, 1e10));  // From a guess of zero, the default is 1.
   require(KINSetLinearSolver(kinsol, gmres, NULL));
   require(KINSetPreconditioner(kinsol, NULL, precondition));

@@ -58,7 +58,7 @@ static int heat_residual(double t, N_Vector state, N_Vector slope, N_Vector out,
   return 0;
 }
 
-static void solve(const workload *self, SUNContext context, bool report) {
+static void solve(const workload *self, SUNContext context, double factor, bool report) {
   const dae_details *task = self->details;
   N_Vector state = N_VNew_Serial(task->size, context);
   N_Vector slope = N_VClone(state), is_differential = N_VClone(state);
@@ -69,7 +69,7 @@ static void solve(const workload *self, SUNContext context, bool report) {
 
   void *idas = IDACreate(context);
   require(IDAInit(idas, task->residual, 0, state, slope));
-  require(IDASStolerances(idas, task->relative, task->absolute));
+  require(IDASStolerances(idas, factor * task->relative, factor * task->absolute));
   require(IDASetMaxNumSteps(idas, -1));
   require(IDASetId(idas, is_differential));
   SUNMatrix matrix = task->bandwidth

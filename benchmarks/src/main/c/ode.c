@@ -7,11 +7,12 @@
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 #include "baseline.h"
+#include "lapack.h"
 #include "models.h"
 
 typedef struct {
   const ode_model *model;
-  enum { BY_DENSE_LU, BY_BAND_LU, BY_GMRES, BY_FIXED_POINT } corrector;
+  enum { BY_DENSE_LU, BY_LAPACK, BY_BAND_LU, BY_GMRES, BY_FIXED_POINT } corrector;
   double end_time, relative, absolute;
   bool sensitivities;
 } ode_details;
@@ -23,7 +24,7 @@ static int right_hand_side(double t, N_Vector y, N_Vector ydot, void *data) {
   return 0;
 }
 
-static void solve(const workload *self, SUNContext context, bool report) {
+static void solve(const workload *self, SUNContext context, double factor, bool report) {
   const ode_details *task = self->details;
   ode_model model = *task->model;  // A copy, because CVODES perturbs the parameters.
   N_Vector state = N_VNew_Serial(model.size, context);
@@ -32,7 +33,7 @@ static void solve(const workload *self, SUNContext context, bool report) {
   void *cvodes = CVodeCreate(task->corrector == BY_FIXED_POINT ? CV_ADAMS : CV_BDF, context);
   require(CVodeInit(cvodes, right_hand_side, 0, state));
   require(CVodeSetUserData(cvodes, &model));
-  require(CVodeSStolerances(cvodes, task->relative, task->absolute));
+  require(CVodeSStolerances(cvodes, factor * task->relative, factor * task->absolute));
   require(CVodeSetMaxNumSteps(cvodes, -1));
 
   SUNMatrix matrix = NULL;
@@ -42,6 +43,10 @@ static void solve(const workload *self, SUNContext context, bool report) {
     case BY_DENSE_LU:
       matrix = SUNDenseMatrix(model.size, model.size, context);
       linear_solver = SUNLinSol_Dense(state, matrix, context);
+      break;
+    case BY_LAPACK:
+      matrix = SUNDenseMatrix(model.size, model.size, context);
+      linear_solver = lapack_solver_new(model.size, context);
       break;
     case BY_BAND_LU:
       matrix = SUNBandMatrix(model.size, 2, 2, context);
@@ -94,5 +99,9 @@ const workload ode_workloads[] = {
     {"dense", solve, &(ode_details){&mean_field, BY_DENSE_LU, 10, 1e-6, 1e-9, false}},
     {"krylov", solve, &(ode_details){&brusselator_torus, BY_GMRES, 10, 1e-6, 1e-9, false}},
     {"adams", solve, &(ode_details){&lorenz96, BY_FIXED_POINT, 1, 1e-8, 1e-10, false}},
+    {"dense-lapack", solve, &(ode_details){&mean_field, BY_LAPACK, 10, 1e-6, 1e-9, false}},
+    {"HIRES", solve, &(ode_details){&hires, BY_DENSE_LU, 321.8122, 1e-10, 1e-14, false}},
+    {"VDPOL", solve, &(ode_details){&vdpol, BY_DENSE_LU, 2, 1e-10, 1e-10, false}},
+    {"PLEI", solve, &(ode_details){&plei, BY_FIXED_POINT, 3, 1e-10, 1e-14, false}},
     {NULL, NULL, NULL},
 };

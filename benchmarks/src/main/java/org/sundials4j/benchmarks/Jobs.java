@@ -46,7 +46,7 @@ final class Jobs {
   /** Returns a job, or else the workload of that name. */
   static Function<Backend, ?> named(String name) {
     Supplier<Function<Backend, ?>> job = ALL.get(name);
-    return job == null ? Workload.named(name)::run : job.get();
+    return job == null ? Workloads.named(name)::run : job.get();
   }
 
   private static Function<Backend, Trajectory> solve(OdeProblem problem, double end) {
@@ -58,7 +58,7 @@ final class Jobs {
   }
 
   private static Function<Backend, ?> derived(String name) {
-    IntegrationWorkload given = (IntegrationWorkload) Workload.named(name);
+    IntegrationWorkload given = Workloads.integration(name);
     return new IntegrationWorkload(
             AutoDiff.derive((OdeProblem) given.problem()), given.options(), given.end())
         ::run;

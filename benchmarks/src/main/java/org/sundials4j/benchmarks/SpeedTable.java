@@ -1,85 +1,64 @@
 package org.sundials4j.benchmarks;
 
-import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import org.sundials4j.Sundials;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
-/** Prints, for each workload, the time, error and steps of both backends beside those of C. */
+/** The entry point of the benchmarks, which chooses the sections to print. */
 public final class SpeedTable {
-  private static final double REFERENCE_TIGHTENING = 1e-4;
+  private record Section(String name, boolean byDefault, Runnable printer) {}
+
+  private static final List<Section> SECTIONS =
+      List.of(
+          new Section("speed", true, () -> RatioTable.print(Workloads.yardstick().keySet())),
+          new Section("peers", true, PeerTable::print),
+          new Section("allocation", true, AllocationTable::print),
+          new Section("cold", true, ColdStartTable::print),
+          new Section("plots", true, WorkPrecision::print),
+          new Section("mixed", false, MixedTable::print),
+          new Section("scale", false, ScaleTable::print));
 
   private SpeedTable() {}
 
-  /** Takes the names of the workloads to run, by default all; or "scale" for that table. */
-  public static void main(String[] args) throws IOException, InterruptedException {
-    if (List.of(args).equals(List.of("scale"))) {
-      ScaleTable.print();
-      return;
-    }
-    List<String> names = args.length > 0 ? List.of(args) : List.copyOf(Workload.all().keySet());
-    System.out.println(
-        "JDK "
-            + Runtime.version()
-            + ". Times are medians; errors are in units of the tolerance, and marked ! where above both 1 and twice C's.\n");
-    System.out.println(
-        "| Workload | C, ms | Native / C | Java / C | Java without SIMD / C | Error: C, native, Java | Steps: C, native, Java |");
-    System.out.println("|---|---|---|---|---|---|---|");
-    for (String name : names) {
-      printRow(name);
-    }
-  }
-
-  private static void printRow(String name) throws IOException, InterruptedException {
-    Workload workload = Workload.named(name);
-    Baseline before = Baseline.run(name);
-    double nativeTime = Timer.median(name, "native", true);
-    double javaTime = Timer.median(name, "java", true);
-    double plainTime = Timer.median(name, "java", false);
-    // C runs on both sides and keeps its better time, so that noise does not flatter us.
-    double cTime = Math.min(before.milliseconds(), Baseline.run(name).milliseconds());
-
-    Workload.Result reference = workload.solve(Sundials.backend("native"), REFERENCE_TIGHTENING);
-    Workload.Result ofNative = workload.solve(Sundials.backend("native"), 1);
-    Workload.Result ofJava = workload.solve(Sundials.backend("java"), 1);
-    double cError = error(workload, before.resultLike(reference), reference);
-    System.out.printf(
-        Locale.ROOT,
-        "| %s | %.4g | %.2f | %.2f | %.2f | %.3g, %s, %s | %d, %d, %d |%n",
-        name,
-        cTime,
-        nativeTime / cTime,
-        javaTime / cTime,
-        plainTime / cTime,
-        cError,
-        judged(error(workload, ofNative, reference), cError),
-        judged(error(workload, ofJava, reference), cError),
-        before.steps(),
-        ofNative.steps(),
-        ofJava.steps());
-  }
-
-  private static String judged(double error, double cError) {
-    return String.format(
-        Locale.ROOT, "%.3g%s", error, error <= Math.max(1, 2 * cError) ? "" : " !");
-  }
-
-  /** Returns the largest weighted root-mean-square error of any quantity. */
-  private static double error(
-      Workload workload, Workload.Result result, Workload.Result reference) {
-    double largest = 0;
-    for (int quantity = 0; quantity < reference.values().size(); quantity++) {
-      double[] exact = reference.values().get(quantity);
-      double sum = 0;
-      for (int i = 0; i < exact.length; i++) {
-        sum +=
-            Math.pow(
-                (result.values().get(quantity)[i] - exact[i])
-                    / workload.tolerance(quantity, exact[i]),
-                2);
+  /** Takes names of sections and of workloads, and {@link Settings} as {@code -Dname=value}. */
+  public static void main(String[] args) {
+    List<String> workloads = new ArrayList<>();
+    List<Runnable> chosen = new ArrayList<>();
+    for (String argument : args) {
+      String[] setting = argument.split("^-D|=", -1);
+      if (setting.length == 3 && Settings.NAMES.contains(setting[1])) {
+        System.setProperty(setting[1], setting[2]);
+      } else if (Workloads.all().containsKey(argument)) {
+        workloads.add(argument);
+      } else {
+        Optional<Section> section =
+            SECTIONS.stream().filter(each -> each.name.equals(argument)).findFirst();
+        if (section.isEmpty()) {
+          System.err.println("unknown name " + argument + "\n" + knownNames());
+          System.exit(2);
+        }
+        chosen.add(section.orElseThrow().printer);
       }
-      largest = Math.max(largest, Math.sqrt(sum / exact.length));
     }
-    return largest;
+    if (!workloads.isEmpty()) {
+      chosen.add(0, () -> RatioTable.print(workloads));
+    }
+    if (chosen.isEmpty()) {
+      SECTIONS.stream().filter(Section::byDefault).map(Section::printer).forEach(chosen::add);
+    }
+    System.out.println("JDK " + Runtime.version() + ".");
+    for (Runnable printer : chosen) {
+      System.out.println();
+      printer.run();
+    }
+  }
+
+  private static String knownNames() {
+    return "sections:  "
+        + SECTIONS.stream().map(Section::name).collect(Collectors.joining(" "))
+        + "\nworkloads: "
+        + String.join(" ", Workloads.all().keySet())
+        + "\nsettings:  -Dforks=N (JVMs for each ratio) -Dduration=X (multiplies every timing)";
   }
 }

@@ -1,22 +1,10 @@
 package org.sundials4j.benchmarks;
 
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Supplier;
 import org.sundials4j.Backend;
-import org.sundials4j.IntegratorOptions;
-import org.sundials4j.LinearSolver;
-import org.sundials4j.Method;
-import org.sundials4j.NonlinearOptions;
-import org.sundials4j.Sensitivities;
-import org.sundials4j.Structure;
-import org.sundials4j.catalogue.Bratu;
-import org.sundials4j.catalogue.Daes;
-import org.sundials4j.catalogue.LargeModels;
-import org.sundials4j.catalogue.RobertsonKinetics;
+import org.sundials4j.Sundials;
 
-/** A solve to be timed. The C baseline has one of the same name. */
+/** A solve to be timed. */
 interface Workload {
   /** The values that a solve ends with, as one vector for each quantity. */
   record Result(List<double[]> values, long steps) {}
@@ -24,78 +12,16 @@ interface Workload {
   /** Sets up, solves and frees. */
   Object run(Backend backend);
 
-  /** Solves with the tolerances multiplied by a factor. */
-  Result solve(Backend backend, double toleranceFactor);
+  Result solve(Backend backend);
 
-  /** Returns the error allowed, at the workload's own tolerances, in a value of a quantity. */
+  /** Returns the same with the tolerances multiplied by a factor. */
+  Workload scaled(double toleranceFactor);
+
+  /** Returns the error allowed in a value of a quantity. */
   double tolerance(int quantity, double value);
 
-  static Map<String, Supplier<Workload>> all() {
-    IntegratorOptions plain = IntegratorOptions.defaults();
-    IntegratorOptions sensitive =
-        plain.toBuilder().sensitivities(Sensitivities.allParameters()).build();
-    Map<String, Supplier<Workload>> all = new LinkedHashMap<>();
-    all.put(
-        "robertson",
-        () ->
-            new IntegrationWorkload(
-                RobertsonKinetics.problem(),
-                plain.toBuilder().tolerances(1e-8, 1e-14).build(),
-                4e7));
-    all.put(
-        "robertson-sens",
-        () ->
-            new IntegrationWorkload(
-                RobertsonKinetics.problem(),
-                sensitive.toBuilder().tolerances(1e-5, 1e-10).build(),
-                4e7));
-    all.put("band", () -> new IntegrationWorkload(LargeModels.brusselatorLine(500), plain, 10));
-    all.put(
-        "band-sens",
-        () -> new IntegrationWorkload(LargeModels.brusselatorLine(500), sensitive, 10));
-    all.put("dense", () -> new IntegrationWorkload(LargeModels.meanField(400), plain, 10));
-    all.put(
-        "krylov",
-        () ->
-            new IntegrationWorkload(
-                LargeModels.brusselatorTorus(128),
-                plain.toBuilder().linearSolver(LinearSolver.gmres()).build(),
-                10));
-    all.put(
-        "adams",
-        () ->
-            new IntegrationWorkload(
-                LargeModels.lorenz96(1000),
-                plain.toBuilder().tolerances(1e-8, 1e-10).method(Method.adams()).build(),
-                1));
-    all.put(
-        "robertson-dae",
-        () ->
-            new IntegrationWorkload(
-                Daes.robertson(), plain.toBuilder().tolerances(1e-6, 1e-10).build(), 4e7));
-    all.put(
-        "heat-dae",
-        () ->
-            new IntegrationWorkload(
-                Daes.heat(50).toBuilder().structure(Structure.band(50, 50)).build(), plain, 0.3));
-    all.put(
-        "bratu-krylov",
-        () ->
-            new RootWorkload(
-                Bratu.problem(255),
-                NonlinearOptions.builder()
-                    .linearSolver(Bratu.multigridGmres(255))
-                    .residualTolerance(1e-5)
-                    .build()));
-    return all;
-  }
-
-  static Workload named(String name) {
-    Supplier<Workload> workload = all().get(name);
-    if (workload == null) {
-      throw new IllegalArgumentException(
-          "unknown workload " + name + "; there are " + all().keySet());
-    }
-    return workload.get();
+  /** Returns what errors are measured against. */
+  default List<double[]> reference() {
+    return scaled(1e-4).solve(Sundials.backend("native")).values();
   }
 }
