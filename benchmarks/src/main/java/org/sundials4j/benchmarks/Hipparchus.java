@@ -24,7 +24,9 @@ final class Hipparchus {
   }
 
   private static final Map<String, Factory> INTEGRATORS = integrators();
-  private static final int MOST_CALLS = 100_000;
+
+  /** Several times what the good integrators need. It ends the trials of unstable ones. */
+  private static final int MOST_CALLS = 15_000;
 
   private Hipparchus() {}
 
