@@ -36,11 +36,12 @@
               </compileSourceRoots>
               <includes>
                 <include>module-info.java</include>
-                <include>**/SimdKernels.java</include>
+                <include>**/Simd*.java</include>
               </includes>
               <useIncrementalCompilation>false</useIncrementalCompilation>
               <compilerArgs combine.self="override">
                 <arg>--add-modules=jdk.incubator.vector</arg>
+                <arg>--add-reads=org.sundials4j=jdk.incubator.vector</arg>
                 <arg>--add-reads=org.sundials4j.pure=jdk.incubator.vector</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>

@@ -1,3 +1,4 @@
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -32,6 +33,7 @@ s4j_bridge *s4j_bridge_new(JNIEnv *env, jclass unused, jobject callbacks, int sl
   s4j_bridge *bridge = calloc(1, sizeof *bridge + length * sizeof(double));
   if (!bridge) return NULL;
   (*env)->GetJavaVM(env, &bridge->vm);
+  bridge->queue.shortest_shared = INT_MAX;
   bridge->mailbox_length = length;
   bridge->mailbox_end = S4J_MAIL_TRANSFERS;
   bridge->transferred = calloc(length, sizeof(N_Vector));
@@ -55,6 +57,7 @@ void s4j_bridge_free(s4j_bridge *bridge) {
   if (bridge->callbacks) (*env)->DeleteWeakGlobalRef(env, bridge->callbacks);
   if (bridge->callbacks_class) (*env)->DeleteWeakGlobalRef(env, bridge->callbacks_class);
   if (bridge->context) SUNContext_Free(&bridge->context);
+  free(bridge->queue.strips);
   free(bridge->transferred);
   free(bridge);
 }
@@ -64,7 +67,7 @@ void *s4j_bridge_mailbox(s4j_bridge *bridge) { return bridge->mailbox; }
 int s4j_bridge_mailbox_length(s4j_bridge *bridge) { return bridge->mailbox_length; }
 
 void *s4j_bridge_transferred(s4j_bridge *bridge, int position) {
-  return values_of(bridge->transferred[position]);
+  return content(bridge->transferred[position])->data;
 }
 
 void s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
@@ -89,6 +92,7 @@ void s4j_keep_message(int code, const char *module, const char *function, char *
 void s4j_lend(N_Vector vector, int slot) {
   s4j_vector *lent = content(vector);
   s4j_bridge *bridge = lent->bridge;
+  s4j_vectors_settle(bridge);  // Before the first transfer, since this may itself call Java.
   if (lent->number == 0) lent->number = ++bridge->vectors_numbered;
   bridge->mailbox[bridge->mailbox_end++] = slot;
   bridge->transferred[bridge->mailbox_end] = vector;

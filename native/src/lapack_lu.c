@@ -2,8 +2,18 @@
 #include <dlfcn.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 #include "lu.h"
+#include "simd.h"
+
+typedef struct {
+  s4j_lu base;
+  int size;
+  int stride;  // Columns are padded to whole cache lines.
+  int *pivot_rows;
+  double *entries;
+} lapack_lu;
 
 static void (*dgetrf)(const int *rows, const int *columns, double *a, const int *stride,
                       int *pivots, int *info);
@@ -31,15 +41,29 @@ static void count_factorization(int change) {
   pthread_mutex_unlock(&lock);
 }
 
-// Leaves the factors as the plain solve expects them.
+static inline double *column(const lapack_lu *lu, int j) {
+  return lu->entries + (size_t)j * lu->stride;
+}
+
+SIMD static void load(s4j_lu *base, double a, double b, const double *jacobian) {
+  lapack_lu *lu = (lapack_lu *)base;
+  for (int j = 0; j < lu->size; j++) {
+    double *restrict to = column(lu, j);
+    const double *restrict from = jacobian + (size_t)j * lu->size;
+    for (int i = 0; i < lu->size; i++) to[i] = b * from[i];
+    to[j] += a;
+  }
+}
+
+// Leaves the reciprocals of the pivots on the diagonal.
 static int factor(s4j_lu *base) {
-  s4j_dense_lu *lu = (s4j_dense_lu *)base;
+  lapack_lu *lu = (lapack_lu *)base;
   int info = 0;
   count_factorization(1);
   dgetrf(&lu->size, &lu->size, lu->entries, &lu->stride, lu->pivot_rows, &info);
   count_factorization(-1);
   for (int k = 0; info == 0 && k < lu->size; k++) {
-    double *pivot = &lu->entries[(size_t)k * lu->stride + k];
+    double *pivot = column(lu, k) + k;
     *pivot = 1 / *pivot;
     lu->pivot_rows[k]--;
     info = !isfinite(*pivot) || *pivot == 0;
@@ -47,8 +71,41 @@ static int factor(s4j_lu *base) {
   return info == 0 ? S4J_GOOD : S4J_REFUSED;
 }
 
+INLINE void subtract(double *restrict x, double factor, const double *restrict of, int from,
+                     int to) {
+  for (int i = from; i < to; i++) x[i] -= factor * of[i];
+}
+
+SIMD static void solve(s4j_lu *base, double *x) {
+  const lapack_lu *lu = (lapack_lu *)base;
+  const int size = lu->size;
+  for (int k = 0; k < size; k++) {
+    const double held = x[k];
+    x[k] = x[lu->pivot_rows[k]];
+    x[lu->pivot_rows[k]] = held;
+  }
+  for (int k = 0; k < size - 1; k++) subtract(x, x[k], column(lu, k), k + 1, size);
+  for (int k = size - 1; k >= 0; k--) subtract(x, x[k] *= column(lu, k)[k], column(lu, k), 0, k);
+}
+
+static void release(s4j_lu *base) {
+  lapack_lu *lu = (lapack_lu *)base;
+  free(lu->pivot_rows);
+  free(lu->entries);
+  free(lu);
+}
+
 s4j_lu *s4j_lapack_lu_new(int size) {
-  s4j_lu *lu = s4j_dense_lu_new(size);
-  if (lu) lu->factor = factor;
-  return lu;
+  lapack_lu *lu = calloc(1, sizeof *lu);
+  if (!lu) return NULL;
+  lu->size = size;
+  lu->stride = (size + LANES - 1) / LANES * LANES;
+  lu->base = (s4j_lu){load, factor, solve, release, sizeof(double) * lu->stride * size, false};
+  lu->pivot_rows = malloc(sizeof(int) * size);
+  lu->entries = aligned_alloc(sizeof(block), lu->base.bytes);
+  if (!lu->pivot_rows || !lu->entries) {
+    release(&lu->base);
+    return NULL;
+  }
+  return &lu->base;
 }

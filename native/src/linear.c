@@ -2,6 +2,19 @@
 #include "lu.h"
 #include "vector_content.h"
 
+static s4j_lu *slanted_lu_new(s4j_slanted layout) {
+  const bool narrow = layout.lower <= S4J_NARROW && layout.upper <= S4J_NARROW;
+  return narrow ? s4j_narrow_lu_new(layout) : s4j_panel_lu_new(layout);
+}
+
+s4j_lu *s4j_dense_lu_new(int size) {
+  return slanted_lu_new((s4j_slanted){size, size - 1, size - 1, size, 0});
+}
+
+s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
+  return slanted_lu_new((s4j_slanted){size, lower, upper, (size_t)lower + upper, upper});
+}
+
 void s4j_lu_free(s4j_lu *lu) { lu->free(lu); }
 
 double s4j_lu_bytes(s4j_lu *lu) { return lu->bytes; }

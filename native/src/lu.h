@@ -7,23 +7,39 @@
 #include <stddef.h>
 
 struct s4j_lu {
-  // Copies in a I + b J. It runs while the JVM holds J still, so it does nothing more.
+  // Takes in a I + b J. It runs while the JVM holds J still, so it takes time in proportion to J.
   void (*load)(s4j_lu *lu, double a, double b, const double *jacobian);
   // Returns S4J_REFUSED if the matrix is singular, and S4J_FATAL if memory is short.
   int (*factor)(s4j_lu *lu);
+  // Overwrites a vector's components, and may use its padding.
   void (*solve)(s4j_lu *lu, double *x);
   void (*free)(s4j_lu *lu);
   size_t bytes;
   bool keeps_pivots;  // Whether the next factorization may use those of the last.
 };
 
-// A full matrix by columns, which LAPACK shares with the plain factorization.
+// A dense or band layout, in both of which entry (i, j) is at j step + shift + i.
 typedef struct {
-  s4j_lu base;
-  int size;
-  int stride;  // Columns are padded to whole cache lines.
-  int *pivot_rows;
-  double *entries;
-} s4j_dense_lu;
+  int size, lower, upper;
+  size_t step, shift;
+} s4j_slanted;
+
+static inline size_t origin(const s4j_slanted *layout, int column) {
+  return column * layout->step + layout->shift;
+}
+
+static inline int first_row(const s4j_slanted *layout, int column) {
+  return column > layout->upper ? column - layout->upper : 0;
+}
+
+static inline int end_row(const s4j_slanted *layout, int column) {
+  return layout->lower < layout->size - column ? column + layout->lower + 1 : layout->size;
+}
+
+// The most diagonals on either side that a narrow band has.
+enum { S4J_NARROW = 2 };
+
+s4j_lu *s4j_narrow_lu_new(s4j_slanted layout);
+s4j_lu *s4j_panel_lu_new(s4j_slanted layout);
 
 #endif

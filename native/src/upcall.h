@@ -4,8 +4,10 @@
 
 #include <math.h>
 #include <s4j/bridge.h>
+#include <s4j/vector.h>
 #include <stdbool.h>
-#include <sundials/sundials_nvector.h>
+
+#include "queue.h"
 
 // Where a solver linearizes. The Newton matrix is a I + b J.
 typedef struct {
@@ -49,6 +51,7 @@ struct s4j_bridge {
   int largest_norm;
 
   jdoubleArray jacobians[S4J_ROLES];
+  s4j_queue queue;
   int vectors_numbered;
   int mailbox_length;
   int mailbox_end;

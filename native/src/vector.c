@@ -19,6 +19,8 @@ static N_Vector clone(N_Vector v) {
 
 static void destroy(N_Vector v) {
   if (!v) return;
+  // Without calling Java, which may have collected the callbacks by now.
+  if (content(v)->bridge->queue.count > 0) s4j_queue_run(content(v)->bridge, false);
   content(v)->bridge->bytes -= (double)sizeof(block) * content(v)->blocks;
   free(content(v)->allocation);
 }
@@ -47,7 +49,8 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
   static pthread_once_t installed = PTHREAD_ONCE_INIT;
   pthread_once(&installed, install);
 
-  int blocks = length / LANES + (length % LANES > 0);
+  if (!s4j_queue_reserve(&bridge->queue, length)) return NULL;
+  const int blocks = (length - 1) / LANES + 1;  // One even if it is empty, for the tiny operations.
   // Aligned by hand, because calloc is much cheaper than aligned_alloc and leaves pages untouched.
   char *allocation = calloc(1, sizeof(s4j_vector) + (blocks + 1) * sizeof(block));
   if (!allocation) return NULL;
@@ -65,4 +68,4 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
   return &v->generic;
 }
 
-void *s4j_vector_data(N_Vector v) { return values_of(v); }
+void *s4j_vector_data(N_Vector v) { return content(v)->data; }

@@ -4,7 +4,6 @@
 
 #include <s4j/vector.h>
 
-#include "simd.h"
 #include "upcall.h"
 
 // One allocation. The data is padded to whole blocks, so that elementwise kernels need no remainder
@@ -21,12 +20,29 @@ typedef struct {
   block data[];
 } s4j_vector;
 
-static inline s4j_vector *content(N_Vector v) { return (s4j_vector *)v; }
-static inline block *blocks_of(N_Vector v) { return content(v)->data; }
-static inline double *values_of(N_Vector v) { return (double *)content(v)->data; }
-static inline int length_of(N_Vector v) { return content(v)->length; }
+// Up to this length an operation costs less than noting it in the queue.
+enum { S4J_TINY = 4 };
 
-#define FOR_EACH_BLOCK(i, v) for (int i = 0, count_ = content(v)->blocks; i < count_; i++)
+static inline s4j_vector *content(N_Vector v) { return (s4j_vector *)v; }
+static inline int length_of(N_Vector v) { return content(v)->length; }
+static inline bool is_tiny(N_Vector v) { return length_of(v) <= S4J_TINY; }
+
+// Returns the components, with every operation on them done.
+static inline double *values_of(N_Vector v) {
+  if (!is_tiny(v)) s4j_vectors_settle(content(v)->bridge);
+  return (double *)content(v)->data;
+}
+
+// Notes an operation on vectors like x. Those that it does not use may be NULL.
+static inline void s4j_enqueue(s4j_kind kind, double a, N_Vector x, double b, N_Vector y,
+                               N_Vector z) {
+  s4j_bridge *bridge = content(x)->bridge;
+  s4j_queue *queue = &bridge->queue;
+  if (queue->count == S4J_QUEUE_ROOM || queue->length != length_of(x)) s4j_vectors_settle(bridge);
+  queue->length = length_of(x);
+  queue->operations[queue->count++] = (s4j_operation){
+      kind, a, b, content(x)->data, y ? content(y)->data : NULL, z ? content(z)->data : NULL};
+}
 
 void s4j_install_elementwise(N_Vector_Ops ops);
 void s4j_install_reductions(N_Vector_Ops ops);

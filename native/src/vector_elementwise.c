@@ -3,61 +3,75 @@
 
 #include "vector_content.h"
 
-#define MAGNITUDE(x) ((block)((bits)(x)&0x7fffffffffffffffLL))
+// A tiny vector is two pairs, which every processor can take without choosing an instruction set.
+typedef double pair __attribute__((vector_size(2 * sizeof(double)), may_alias));
 
-SIMD static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = a * blocks_of(x)[i] + b * blocks_of(y)[i];
+static inline pair *pairs(N_Vector v) { return (pair *)content(v)->data; }
+
+#define BOTH for (int i = 0; i < S4J_TINY / 2; i++)
+
+// Apart from the tiny case, so that this needs no stack frame.
+__attribute__((noinline)) static void defer(s4j_kind kind, double a, N_Vector x, double b,
+                                            N_Vector y, N_Vector z) {
+  s4j_enqueue(kind, a, x, b, y, z);
 }
 
-SIMD static void constant(double c, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = (block){c, c, c, c, c, c, c, c};
+static inline void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+  if (is_tiny(z)) {
+    BOTH pairs(z)[i] = a * pairs(x)[i] + b * pairs(y)[i];
+  } else {
+    defer(S4J_SUM, a, x, b, y, z);
+  }
 }
 
-SIMD static void product(N_Vector x, N_Vector y, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = blocks_of(x)[i] * blocks_of(y)[i];
+static inline void scale(double c, N_Vector x, N_Vector z) {
+  if (is_tiny(z)) {
+    BOTH pairs(z)[i] = c * pairs(x)[i];
+  } else if (c != 1 || x != z) {
+    defer(S4J_SCALE, c, x, 0, NULL, z);
+  }
 }
 
-SIMD static void quotient(N_Vector x, N_Vector y, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = blocks_of(x)[i] / blocks_of(y)[i];
+static void constant(double c, N_Vector z) {
+  if (is_tiny(z)) {
+    BOTH pairs(z)[i] = (pair){c, c};
+  } else {
+    defer(S4J_CONSTANT, c, z, 0, NULL, z);
+  }
 }
 
-SIMD static void scale(double c, N_Vector x, N_Vector z) {
-  if (c == 1 && x == z) return;
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = c * blocks_of(x)[i];
+// The rarer operations take their tiny case through the queue too.
+static void perform(s4j_kind kind, double a, N_Vector x, N_Vector y, N_Vector z) {
+  if (length_of(z) == 0) return;
+  defer(kind, a, x, 0, y, z);
+  if (is_tiny(z)) s4j_vectors_settle(content(z)->bridge);
 }
 
-SIMD static void magnitude(N_Vector x, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = MAGNITUDE(blocks_of(x)[i]);
-}
-
-SIMD static void reciprocal(N_Vector x, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = 1 / blocks_of(x)[i];
-}
-
-SIMD static void add_constant(N_Vector x, double c, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) blocks_of(z)[i] = blocks_of(x)[i] + c;
-}
+static void product(N_Vector x, N_Vector y, N_Vector z) { perform(S4J_PRODUCT, 0, x, y, z); }
+static void quotient(N_Vector x, N_Vector y, N_Vector z) { perform(S4J_QUOTIENT, 0, x, y, z); }
+static void magnitude(N_Vector x, N_Vector z) { perform(S4J_MAGNITUDE, 0, x, NULL, z); }
+static void reciprocal(N_Vector x, N_Vector z) { perform(S4J_RECIPROCAL, 0, x, NULL, z); }
+static void add_constant(N_Vector x, double c, N_Vector z) { perform(S4J_SHIFT, c, x, NULL, z); }
 
 static void compare(double c, N_Vector x, N_Vector z) {
-  for (int i = 0; i < length_of(z); i++) values_of(z)[i] = fabs(values_of(x)[i]) >= c;
+  const double *from = values_of(x);
+  double *to = values_of(z);
+  for (int i = 0; i < length_of(z); i++) to[i] = fabs(from[i]) >= c;
 }
 
-SIMD static int linear_combination(int count, double *c, N_Vector *x, N_Vector z) {
-  FOR_EACH_BLOCK (i, z) {
-    block sum = c[0] * blocks_of(x[0])[i];
-    for (int j = 1; j < count; j++) sum += c[j] * blocks_of(x[j])[i];
-    blocks_of(z)[i] = sum;
+// As SUNDIALS promises, z can only be the first of x.
+static int linear_combination(int count, double *c, N_Vector *x, N_Vector z) {
+  if (count == 1) {
+    scale(c[0], x[0], z);
+  } else {
+    linear_sum(c[0], x[0], c[1], x[1], z);
   }
+  for (int j = 2; j < count; j++) linear_sum(c[j], x[j], 1, z, z);
   return 0;
 }
 
-SIMD static int scale_add_multi(int count, double *a, N_Vector x, N_Vector *y, N_Vector *z) {
-  for (int j = 0; j < count; j++) {
-    const double factor = a[j];
-    const block *addend = blocks_of(y[j]);
-    block *sum = blocks_of(z[j]);
-    FOR_EACH_BLOCK (i, x) sum[i] = factor * blocks_of(x)[i] + addend[i];
-  }
+static int scale_add_multi(int count, double *a, N_Vector x, N_Vector *y, N_Vector *z) {
+  for (int j = 0; j < count; j++) linear_sum(a[j], x, 1, y[j], z[j]);
   return 0;
 }
 
@@ -92,14 +106,15 @@ static int linear_combination_array(int count, int terms, double *c, N_Vector **
   return 0;
 }
 
-SIMD static void weigh(double relative, N_Vector absolute, N_Vector y, N_Vector weights) {
-  FOR_EACH_BLOCK (i, y) {
-    blocks_of(weights)[i] = 1 / (relative * MAGNITUDE(blocks_of(y)[i]) + blocks_of(absolute)[i]);
-  }
-}
-
 void s4j_vector_weigh(double relative, N_Vector absolute, N_Vector y, N_Vector weights) {
-  weigh(relative, absolute, y, weights);
+  if (is_tiny(y)) {
+    BOTH {
+      const pair size = {fabs(pairs(y)[i][0]), fabs(pairs(y)[i][1])};
+      pairs(weights)[i] = 1 / (relative * size + pairs(absolute)[i]);
+    }
+  } else {
+    defer(S4J_WEIGH, relative, y, 0, absolute, weights);
+  }
 }
 
 void s4j_install_elementwise(N_Vector_Ops ops) {

@@ -4,8 +4,7 @@
 
 #include "vector_content.h"
 
-static void reduce(N_Vector v, int request, double *values, int count) {
-  if (content(v)->serial) return;
+static void reduce_in_java(N_Vector v, int request, double *values, int count) {
   s4j_bridge *bridge = content(v)->bridge;
   const int room = S4J_MAIL_TRANSFERS - S4J_MAIL_REDUCTIONS;
   for (int done = 0; done < count; done += room) {
@@ -14,6 +13,10 @@ static void reduce(N_Vector v, int request, double *values, int count) {
     s4j_call(bridge, request, part, 0, 0);  // A failure is reported by the next callback.
     memcpy(values + done, bridge->mailbox + S4J_MAIL_REDUCTIONS, part * sizeof(double));
   }
+}
+
+static inline void reduce(N_Vector v, int request, double *values, int count) {
+  if (!content(v)->serial) reduce_in_java(v, request, values, count);
 }
 
 static double global_sum(N_Vector v, double local) {
@@ -26,33 +29,22 @@ double s4j_global_max(N_Vector v, double local) {
   return local;
 }
 
-// The sum of x y, or of its square. Two partial sums hide the latency of the additions.
-static inline __attribute__((always_inline)) double sum_products(N_Vector x, N_Vector y,
-                                                                 bool squared) {
-  const int pairs = length_of(x) / (2 * LANES);
-  double sum = 0;
-  if (pairs > 0) {
-    block even = {0}, odd = {0};
-    for (int i = 0; i < 2 * pairs; i += 2) {
-      block first = blocks_of(x)[i] * blocks_of(y)[i];
-      block second = blocks_of(x)[i + 1] * blocks_of(y)[i + 1];
-      if (squared) first *= first, second *= second;
-      even += first;
-      odd += second;
-    }
-    even += odd;
-    sum = ((even[0] + even[1]) + (even[2] + even[3])) + ((even[4] + even[5]) + (even[6] + even[7]));
+// The sum of x y, or of its square.
+static inline double sum_products(N_Vector x, N_Vector y, bool squared) {
+  if (!is_tiny(x)) {
+    s4j_enqueue(squared ? S4J_SQUARES : S4J_DOT, 0, x, 0, y, NULL);
+    return s4j_queue_run(content(x)->bridge, true);
   }
-  for (int i = 2 * LANES * pairs; i < length_of(x); i++) {
-    double term = values_of(x)[i] * values_of(y)[i];
+  double sum = 0;
+  for (int i = 0; i < length_of(x); i++) {
+    const double term = content(x)->data[0][i] * content(y)->data[0][i];
     sum += squared ? term * term : term;
   }
   return sum;
 }
 
-SIMD static double local_dot(N_Vector x, N_Vector y) { return sum_products(x, y, false); }
-
-SIMD static double local_squares(N_Vector x, N_Vector w) { return sum_products(x, w, true); }
+static double local_dot(N_Vector x, N_Vector y) { return sum_products(x, y, false); }
+static double local_squares(N_Vector x, N_Vector w) { return sum_products(x, w, true); }
 
 static double dot(N_Vector x, N_Vector y) { return global_sum(x, local_dot(x, y)); }
 
@@ -81,43 +73,51 @@ static int wrms_norm_array(int count, N_Vector *x, N_Vector *w, double *norms) {
 }
 
 static double wrms_norm_mask(N_Vector x, N_Vector w, N_Vector mask) {
+  const double *of_x = values_of(x);
+  const double *of_w = values_of(w);
+  const double *of_mask = values_of(mask);
   double sum = 0;
   for (int i = 0; i < length_of(x); i++) {
-    double term = values_of(x)[i] * values_of(w)[i];
-    if (values_of(mask)[i] > 0) sum += term * term;
+    double term = of_x[i] * of_w[i];
+    if (of_mask[i] > 0) sum += term * term;
   }
   return sqrt(global_sum(x, sum) / content(x)->global_length);
 }
 
 // Unlike fmax, this passes a NaN on.
 static double max_norm(N_Vector x) {
+  const double *of_x = values_of(x);
   double largest = 0;
   for (int i = 0; i < length_of(x); i++) {
-    double size = fabs(values_of(x)[i]);
+    double size = fabs(of_x[i]);
     if (size > largest || isnan(size)) largest = size;
   }
   return s4j_global_max(x, largest);
 }
 
 static double l1_norm(N_Vector x) {
+  const double *of_x = values_of(x);
   double sum = 0;
-  for (int i = 0; i < length_of(x); i++) sum += fabs(values_of(x)[i]);
+  for (int i = 0; i < length_of(x); i++) sum += fabs(of_x[i]);
   return global_sum(x, sum);
 }
 
 static double minimum(N_Vector x) {
+  const double *of_x = values_of(x);
   double least = INFINITY;
-  for (int i = 0; i < length_of(x); i++) least = values_of(x)[i] < least ? values_of(x)[i] : least;
+  for (int i = 0; i < length_of(x); i++) least = of_x[i] < least ? of_x[i] : least;
   return -s4j_global_max(x, -least);
 }
 
 static int invert_if_nonzero(N_Vector x, N_Vector z) {
+  const double *of_x = values_of(x);
+  double *of_z = values_of(z);
   bool any_zero = false;
   for (int i = 0; i < length_of(x); i++) {
-    if (values_of(x)[i] == 0) {
+    if (of_x[i] == 0) {
       any_zero = true;
     } else {
-      values_of(z)[i] = 1 / values_of(x)[i];
+      of_z[i] = 1 / of_x[i];
     }
   }
   return s4j_global_max(x, any_zero) == 0;
@@ -125,12 +125,15 @@ static int invert_if_nonzero(N_Vector x, N_Vector z) {
 
 // A constraint of 1 or 2 asks for x >= 0 or x > 0; negative ones mirror that.
 static int mask_violations(N_Vector constraints, N_Vector x, N_Vector mask) {
+  const double *of_constraints = values_of(constraints);
+  const double *of_x = values_of(x);
+  double *of_mask = values_of(mask);
   bool any = false;
   for (int i = 0; i < length_of(x); i++) {
-    double constraint = values_of(constraints)[i];
-    double inside = constraint < 0 ? -values_of(x)[i] : values_of(x)[i];
+    double constraint = of_constraints[i];
+    double inside = constraint < 0 ? -of_x[i] : of_x[i];
     bool violated = constraint != 0 && (fabs(constraint) > 1.5 ? inside <= 0 : inside < 0);
-    values_of(mask)[i] = violated;
+    of_mask[i] = violated;
     any |= violated;
   }
   return s4j_global_max(x, any) == 0;
@@ -138,11 +141,13 @@ static int mask_violations(N_Vector constraints, N_Vector x, N_Vector mask) {
 
 // SUNDIALS uses this only to shorten a step that breaks a constraint, so it is at most one.
 static double least_quotient(N_Vector numerator, N_Vector denominator) {
+  const double *of_denominator = values_of(denominator);
+  const double *of_numerator = values_of(numerator);
   const double most = content(numerator)->bridge->most_quotient;
   double least = most > 0 ? most : 1;
   for (int i = 0; i < length_of(numerator); i++) {
-    if (values_of(denominator)[i] != 0) {
-      least = fmin(least, values_of(numerator)[i] / values_of(denominator)[i]);
+    if (of_denominator[i] != 0) {
+      least = fmin(least, of_numerator[i] / of_denominator[i]);
     }
   }
   return -s4j_global_max(numerator, -least);

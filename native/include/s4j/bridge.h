@@ -28,6 +28,7 @@ enum { S4J_FATAL = -1, S4J_GOOD = 0, S4J_REFUSED = 1 };
 enum {
   S4J_CALL_SUM,  // of `index` values in the mailbox
   S4J_CALL_MAX,
+  S4J_CALL_SHARE,    // have threads call s4j_vectors_work on the `index` components
   S4J_CALL_SET_UP,   // the linear system in role `index`, with the saved Jacobian; x is gamma
   S4J_CALL_REFRESH,  // the same, with a new Jacobian
   S4J_CALL_SOLVE,    // the output slot in place

@@ -14,6 +14,14 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
 
 void *s4j_vector_data(N_Vector vector);
 
+// Operations on a bridge's vectors wait in a queue. This does them, as a reader or writer needs.
+void s4j_vectors_settle(s4j_bridge *bridge);
+
+// Threads share the operations on vectors of at least this length, in whole strips.
+enum { S4J_STRIP = 4096 };
+void s4j_vectors_share(s4j_bridge *bridge, int shortest);
+void s4j_vectors_work(s4j_bridge *bridge, int from, int to);
+
 #ifdef __cplusplus
 }
 #endif

@@ -10,6 +10,9 @@ module org.sundials4j {
   exports org.sundials4j.driver to
       org.sundials4j.pure,
       org.sundials4j.bindings;
+  exports org.sundials4j.kernel to
+      org.sundials4j.pure,
+      org.sundials4j.bindings;
   exports org.sundials4j.model to
       org.sundials4j.pure,
       org.sundials4j.bindings;

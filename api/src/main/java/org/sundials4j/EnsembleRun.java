@@ -77,7 +77,7 @@ final class EnsembleRun<R> {
       Thread.currentThread().interrupt();
     }
     if (ending != null) {
-      throw rethrow(ending);
+      throw Require.rethrow(ending);
     }
   }
 
@@ -181,11 +181,6 @@ final class EnsembleRun<R> {
     return new SolverException(reason, message, Double.NaN, NoOutputs.WITHOUT_WORK, null);
   }
 
-  @SuppressWarnings("unchecked") // Another JVM language may let a checked exception through.
-  private static <T extends Throwable> RuntimeException rethrow(Throwable thrown) throws T {
-    throw (T) thrown;
-  }
-
   private record Solved<R>(long index, R result) implements Ensemble.Member<R> {
     @Override
     public Optional<Exception> failure() {
@@ -196,7 +191,7 @@ final class EnsembleRun<R> {
   private record Failed<R>(long index, Exception cause) implements Ensemble.Member<R> {
     @Override
     public R result() {
-      throw rethrow(cause);
+      throw Require.rethrow(cause);
     }
 
     @Override

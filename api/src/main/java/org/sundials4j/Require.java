@@ -65,7 +65,10 @@ final class Require {
       Structure structure,
       Constraint[] constraints,
       VectorSpace space) {
-    that(start.length > 0 || !space.equals(VectorSpace.serial()), "%s must not be empty", name);
+    that(
+        start.length > 0 || !(space instanceof SerialSpace || space instanceof ThreadedSpace),
+        "%s must not be empty",
+        name);
     structure.requireFits(start.length);
     if (constraints.length > 1) {
       length("constraints", constraints.length, start.length);
@@ -76,6 +79,12 @@ final class Require {
         that(false, "%s[%d] is %s, but constraints make it %s", name, i, start[i], bound);
       }
     }
+  }
+
+  /** Throws the very object, also a checked exception that another JVM language let through. */
+  @SuppressWarnings("unchecked")
+  static <T extends Throwable> RuntimeException rethrow(Throwable thrown) throws T {
+    throw (T) thrown;
   }
 
   static void length(String name, int length, int expected) {

@@ -17,6 +17,47 @@ public interface VectorSpace extends Serializable {
     return SerialSpace.INSTANCE;
   }
 
+  /** Returns {@link #threaded(int)} with a thread for each core of the machine it is made on. */
+  static VectorSpace threaded() {
+    return threaded(Runtime.getRuntime().availableProcessors());
+  }
+
+  /**
+   * Returns the space in which so many threads of one process share the work on long vectors. The
+   * problem needs no change, but its callbacks are still called by one thread: have them use {@link
+   * #forEachRange}. Results are the same bits on every run, and for any number of threads above
+   * one.
+   */
+  static VectorSpace threaded(int threads) {
+    Require.that(
+        threads >= 1 && threads <= 1024, "threads must be from 1 to 1024, but is %d", threads);
+    return new ThreadedSpace(threads);
+  }
+
+  /** Work on some of the indices of a loop. */
+  @FunctionalInterface
+  interface RangeTask {
+    /** Does the indices from {@code from} up to, but without, {@code to}. */
+    void run(int from, int to);
+  }
+
+  /** Returns how many threads share the work on this process's part. */
+  default int threads() {
+    return 1;
+  }
+
+  /**
+   * Runs a task on ranges that together hold each index below {@code length} once, on up to {@link
+   * #threads} at a time. It returns, or throws what a task threw, when all have ended.
+   */
+  default void forEachRange(int length, RangeTask task) {
+    Crew.share(
+        0,
+        length,
+        Math.min(threads(), Require.atLeast("length", length, 0)),
+        Require.present("task", task));
+  }
+
   /** Returns the number of this process, from 0. The parts of a vector follow in this order. */
   int rank();
 

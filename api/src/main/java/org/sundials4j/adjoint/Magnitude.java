@@ -1,6 +1,7 @@
 package org.sundials4j.adjoint;
 
 import java.util.stream.IntStream;
+import org.sundials4j.model.Lockstep;
 
 /**
  * How large the adjoint solution is, from which its absolute tolerances follow. A costate's effect
@@ -40,9 +41,20 @@ final class Magnitude {
 
   /** Returns whether tolerances from this guess were too loose for what was then found. */
   boolean overstates(Magnitude found) {
-    return (found.effect > 0 && effect > 100 * found.effect)
+    return (found.effect > 0 && Lockstep.onAny(scales.space(), overstatesACostate(found)))
         || (found.value > 0 && value > 100 * Math.max(found.value, found.effect))
         || (effect == 0 && found.effect > 0);
+  }
+
+  /**
+   * A stiff component's costate stays far below what its source suggests, even if its effect is
+   * small.
+   */
+  private boolean overstatesACostate(Magnitude found) {
+    return effect > 100 * found.effect
+        || (effect > 0
+            && IntStream.range(0, scales.size())
+                .anyMatch(i -> costateTolerance(i) > 100 * found.costateTolerance(i)));
   }
 
   double costateTolerance(int component) {

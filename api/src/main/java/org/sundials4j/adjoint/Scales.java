@@ -68,6 +68,10 @@ final class Scales {
     return Math.abs(value) + floors[component];
   }
 
+  int size() {
+    return state.length;
+  }
+
   double parameter(int index) {
     return parameters[index];
   }

@@ -3,6 +3,7 @@ package org.sundials4j.model;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.sundials4j.SolverException;
+import org.sundials4j.kernel.Kernels;
 
 /** Evaluates F at the points that a search tries, and keeps the best: the answer is read here. */
 public final class BestPoint {
@@ -11,6 +12,7 @@ public final class BestPoint {
   private static final int ROUNDING_PROBES = 3;
 
   private final NonlinearModel model;
+  private final Kernels kernels;
   private final double[] state;
   private final double[] residual;
   private final double[] lastStep;
@@ -23,6 +25,7 @@ public final class BestPoint {
 
   public BestPoint(NonlinearModel model) {
     this.model = model;
+    kernels = model.norms().kernels();
     state = model.problem().initialGuess();
     residual = new double[state.length];
     lastStep = new double[state.length];
@@ -53,7 +56,7 @@ public final class BestPoint {
    * @return ‖D_F F‖₂; infinity if F or a constraint refuses the point; NaN if u is not finite
    */
   public double attempt(double[] u, double[] f) {
-    if (model.space().max(CallGuard.firstNonFinite(u)) >= 0) {
+    if (Lockstep.onAny(model.space(), !kernels.isFinite(u))) {
       return Double.NaN;
     }
     if (model.isConstrained() && model.space().max(model.bounds().firstViolation(u)) >= 0) {
@@ -71,8 +74,8 @@ public final class BestPoint {
     boolean onTarget = trialMax <= target;
     if (onTarget == isOnTarget() ? trialNorm < norm : onTarget) {
       subtractState(u, lastStep);
-      System.arraycopy(u, 0, state, 0, u.length);
-      System.arraycopy(f, 0, residual, 0, f.length);
+      kernels.copy(u, state);
+      kernels.copy(f, residual);
       norm = trialNorm;
       maxNorm = trialMax;
     }
@@ -160,8 +163,6 @@ public final class BestPoint {
   }
 
   private void subtractState(double[] u, double[] out) {
-    for (int i = 0; i < u.length; i++) {
-      out[i] = u[i] - state[i];
-    }
+    kernels.sum(1, u, -1, state, out);
   }
 }

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.RecoverableException;
 import org.sundials4j.SolverException;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.kernel.Kernels;
 
 /**
  * Judges each call of a user's callback, and makes all processes of the vector space agree on the
@@ -29,11 +30,13 @@ public final class CallGuard {
   }
 
   private final VectorSpace space;
+  private final Kernels kernels;
   private @Nullable Refusal last;
   private long refusals;
 
-  CallGuard(VectorSpace space) {
-    this.space = space;
+  CallGuard(Norms norms) {
+    space = norms.space();
+    kernels = norms.kernels();
   }
 
   /** Returns the latest refusal, of which there must have been one. */
@@ -53,8 +56,17 @@ public final class CallGuard {
 
   /** Returns whether a call that returned normally, with this output, is good. */
   public boolean returned(String callback, double time, double[] out) {
+    return kernels.isFinite(out) ? returned(callback, time) : gave(callback, time, out);
+  }
+
+  private boolean gave(String callback, double time, double[] out) {
     int bad = firstNonFinite(out);
-    return bad < 0 ? returned(callback, time) : gave(callback, time, out[bad], "component " + bad);
+    return gave(callback, time, out[bad], "component " + bad);
+  }
+
+  /** Readies the output of a callback, which is promised zeros. */
+  public void clear(double[] out) {
+    kernels.clear(out);
   }
 
   /** Returns whether a call that is good here is good on every process. */

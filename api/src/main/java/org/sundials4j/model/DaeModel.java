@@ -266,12 +266,9 @@ public final class DaeModel extends Model {
 
   /** Within a step y' moves α times as far as y. */
   private double[] slopeNear(Linearization at, double[] state) {
-    double alpha = at.alpha();
-    double[] y = at.state();
-    double[] yp = at.stateDerivative();
-    for (int i = 0; i < state.length; i++) {
-      movedSlope[i] = yp[i] + alpha * (state[i] - y[i]);
-    }
+    norms()
+        .kernels()
+        .differenceSum(at.alpha(), state, at.state(), 1, at.stateDerivative(), movedSlope);
     return movedSlope;
   }
 

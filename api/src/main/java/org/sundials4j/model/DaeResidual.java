@@ -34,7 +34,7 @@ public final class DaeResidual {
   /** Writes F at any parameters, or returns false if it refuses. */
   public boolean call(double t, double[] y, double[] yp, double[] p, double[] out) {
     model.counters().add(Counter.FUNCTION_CALLS);
-    Arrays.fill(out, 0);
+    model.guard().clear(out);
     try {
       function.evaluate(t, y, yp, p, out);
     } catch (Throwable thrown) {
@@ -56,7 +56,7 @@ public final class DaeResidual {
   public boolean callDerivative(
       int parameter, double t, double[] y, double[] yp, double[] dy, double[] dyp, double[] out) {
     Parameters parameters = model.parameters();
-    Arrays.fill(out, 0);
+    model.guard().clear(out);
     try {
       requireNonNull(derivative)
           .evaluate(t, y, yp, parameters.lend(), dy, dyp, parameters.unit(parameter), out);
@@ -111,10 +111,7 @@ public final class DaeResidual {
     @Override
     public boolean evaluate(double stateStep, double parameterStep, double[] out) {
       model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
-      double step = slopeShare * stateStep;
-      for (int i = 0; i < movedSlope.length; i++) {
-        movedSlope[i] = yp[i] + step * sp[i];
-      }
+      model.norms().kernels().sum(1, yp, slopeShare * stateStep, sp, movedSlope);
       return call(time, state(stateStep), movedSlope, parameters(parameterStep), out);
     }
 

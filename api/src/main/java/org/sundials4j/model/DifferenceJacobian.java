@@ -59,10 +59,20 @@ sealed class DifferenceJacobian extends JacobianSource permits BlockJacobian {
     for (int column : group) {
       // The increment as it was rounded, which is what the function saw.
       double step = (state[column] + increment(column, sense)) - state[column];
-      for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
-        int row = layout.row(column, k);
-        double change = changed[row] - base[row];
-        values[k] = change == 0 ? 0 : change / step; // Most of a wide band is zero.
+      int first = layout.start(column);
+      int end = layout.end(column);
+      // The reciprocal of a subnormal step overflows.
+      if (layout instanceof MatrixLayout.Sparse || Math.abs(step) < Double.MIN_NORMAL) {
+        for (int k = first; k < end; k++) {
+          int row = layout.row(column, k);
+          values[k] = changed[row] == base[row] ? 0 : (changed[row] - base[row]) / step;
+        }
+      } else {
+        equations
+            .norms()
+            .kernels()
+            .differenceRun(
+                1 / step, changed, base, layout.row(column, first), end - first, values, first);
       }
     }
     return true;

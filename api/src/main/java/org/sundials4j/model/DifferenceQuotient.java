@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.stream.DoubleStream;
 import org.sundials4j.Differences;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.kernel.Kernels;
 
 /**
  * Differentiates functions along lines, one line for each sensitivity column.
@@ -34,6 +35,7 @@ public final class DifferenceQuotient {
   private final double relativeTarget;
   private final CallGuard guard;
   private final VectorSpace space;
+  private final Kernels kernels;
   private final double[] scratch;
   private final double[] part;
   private final double[] trial;
@@ -50,7 +52,7 @@ public final class DifferenceQuotient {
       int length,
       int columns,
       CallGuard guard,
-      VectorSpace space) {
+      Norms norms) {
     int order = differences.order();
     stencil = Stencil.ofOrder(order);
     separationRatio = differences.separationRatio();
@@ -62,7 +64,8 @@ public final class DifferenceQuotient {
     relativeTarget = Math.max(0.1 * tolerance, 1e-13);
     move = Math.pow(16, 1.0 / order); // Changes the truncation error sixteenfold.
     this.guard = guard;
-    this.space = space;
+    space = norms.space();
+    kernels = norms.kernels();
     scratch = new double[length];
     part = new double[Double.isFinite(separationRatio) ? length : 0];
     trial = new double[length];
@@ -223,9 +226,7 @@ public final class DifferenceQuotient {
     if (!difference(line, stateStep, 1, 0, out) || !difference(line, parameterStep, 0, 1, part)) {
       return false;
     }
-    for (int i = 0; i < out.length; i++) {
-      out[i] += part[i];
-    }
+    kernels.add(1, part, out);
     return true;
   }
 
@@ -234,9 +235,11 @@ public final class DifferenceQuotient {
       Line line, double sigma, double stateShare, double parameterShare, double[] out) {
     long refusals = guard.refusals();
     boolean good =
-        stencil.apply(line, sigma, stateShare, parameterShare, scratch, out)
-            || Stencil.ONE_SIDED.apply(line, sigma, stateShare, parameterShare, scratch, out)
-            || Stencil.ONE_SIDED.apply(line, -sigma, stateShare, parameterShare, scratch, out);
+        stencil.apply(line, sigma, stateShare, parameterShare, kernels, scratch, out)
+            || Stencil.ONE_SIDED.apply(
+                line, sigma, stateShare, parameterShare, kernels, scratch, out)
+            || Stencil.ONE_SIDED.apply(
+                line, -sigma, stateShare, parameterShare, kernels, scratch, out);
     if (good) {
       guard.forgiveSince(refusals);
     }

@@ -2,7 +2,6 @@ package org.sundials4j.model;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
@@ -53,7 +52,7 @@ public final class GuardedFunction {
     Parameters parameters = model.parameters();
     String callback =
         block == Blocks.STATE ? "sensitivityFunction" : "the derivative of the quadratures";
-    Arrays.fill(out, 0);
+    model.guard().clear(out);
     try {
       requireNonNull(derivative)
           .evaluate(
@@ -75,7 +74,7 @@ public final class GuardedFunction {
   /** Writes the function at a user's time and any parameters, or returns false if it refuses. */
   public boolean call(double t, double[] y, double[] p, double[] out) {
     model.counters().add(calls);
-    Arrays.fill(out, 0);
+    model.guard().clear(out);
     try {
       function.evaluate(t, y, p, out);
     } catch (Throwable thrown) {

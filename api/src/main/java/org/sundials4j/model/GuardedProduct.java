@@ -1,7 +1,5 @@
 package org.sundials4j.model;
 
-import java.util.Arrays;
-
 /** A user's Jacobian-vector product, if there is one. Otherwise each backend takes differences. */
 public final class GuardedProduct {
   private static final String CALLBACK = "jacobianProduct";
@@ -18,7 +16,7 @@ public final class GuardedProduct {
 
   /** Writes J v, or returns false if the callback refuses. */
   public boolean multiply(Linearization at, double[] v, double[] product) {
-    Arrays.fill(product, 0);
+    equations.guard().clear(product);
     try {
       equations.suppliedProduct(at, v, product);
     } catch (Throwable thrown) {

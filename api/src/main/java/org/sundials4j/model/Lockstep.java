@@ -35,6 +35,7 @@ public final class Lockstep {
     requireNone(space.endCallback(0, true), RELEASED);
   }
 
+  @SuppressWarnings("EnumOrdinal")
   private static void requireNone(int status, int least) {
     if (status >= least) {
       throw status == THREW || status == RELEASED

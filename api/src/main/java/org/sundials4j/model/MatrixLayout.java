@@ -91,7 +91,8 @@ public sealed interface MatrixLayout {
 
     @Override
     public long factorEntries() {
-      return (long) size * (width() + (long) lower); // Row exchanges widen the upper band.
+      // Row exchanges widen U, and all but narrow bands are padded to whole panels.
+      return (long) size * (lower > 2 || upper > 2 ? width() + lower + 12L : 7);
     }
 
     @Override

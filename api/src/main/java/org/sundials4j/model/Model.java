@@ -62,7 +62,7 @@ public abstract class Model implements Equations {
                 (int) Math.min(census.state().globalSize(), Integer.MAX_VALUE)));
     requireRoom(blocks, options.method());
     counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
-    guard = new CallGuard(space);
+    guard = new CallGuard(census.state());
     this.parameters = new Parameters(parameters.length, space);
     bounds = new Bounds(problem.constraints(), size);
     norms = census.state();
@@ -349,7 +349,7 @@ public abstract class Model implements Equations {
 
   public final DifferenceQuotient newDifferenceQuotient(
       Differences differences, int length, int lines) {
-    return new DifferenceQuotient(differences, differenceTolerance(), length, lines, guard, space);
+    return new DifferenceQuotient(differences, differenceTolerance(), length, lines, guard, norms);
   }
 
   private double differenceTolerance() {

@@ -43,14 +43,14 @@ public final class NonlinearModel implements Equations {
     this.counters = counters;
     VectorSpace space = problem.vectorSpace();
     int size = problem.size();
-    guard = new CallGuard(space);
+    guard = new CallGuard(census.state());
     parameters = new Parameters(problem.parameters().length, space);
     parameters.set(problem.parameters());
     bounds = new Bounds(problem.constraints(), size);
     constrained = census.constrained();
     norms = census.state();
-    stateScaling = new Scaling("typicalState", options.typicalState(), size, space);
-    residualScaling = new Scaling("typicalResidual", options.typicalResidual(), size, space);
+    stateScaling = new Scaling("typicalState", options.typicalState(), norms);
+    residualScaling = new Scaling("typicalResidual", options.typicalResidual(), norms);
     jacobian = problem.jacobian().orElse(null);
     product = problem.jacobianProduct().orElse(null);
   }
@@ -62,7 +62,7 @@ public final class NonlinearModel implements Equations {
 
   boolean evaluate(double[] u, double[] p, double[] out) {
     counters.add(Counter.FUNCTION_CALLS);
-    Arrays.fill(out, 0);
+    guard.clear(out);
     try {
       problem.function().evaluate(u, p, out);
     } catch (Throwable thrown) {

@@ -1,10 +1,12 @@
 package org.sundials4j.model;
 
 import org.sundials4j.VectorSpace;
+import org.sundials4j.kernel.Kernels;
 
 /** How one kind of vector is spread over the processes, and the norms of the whole of it. */
 public final class Norms {
   private final VectorSpace space;
+  private final Kernels kernels;
   private final int localSize;
   private final long globalSize;
   private final double reciprocalSize;
@@ -16,6 +18,7 @@ public final class Norms {
   Norms(VectorSpace space, int localSize) {
     this.space = space;
     this.localSize = localSize;
+    kernels = new Kernels(space);
     globalSize = space.globalSize(localSize);
     reciprocalSize = 1.0 / globalSize;
     int rank = space.rank();
@@ -40,6 +43,10 @@ public final class Norms {
 
   public VectorSpace space() {
     return space;
+  }
+
+  public Kernels kernels() {
+    return kernels;
   }
 
   public int localSize() {
@@ -67,11 +74,11 @@ public final class Norms {
 
   /** Completes this process's sum of squares to the norm of the whole vector. */
   public double rootMeanSquare(double localSumOfSquares) {
-    return Math.sqrt(space.sum(localSumOfSquares) * reciprocalSize);
+    return Math.sqrt(sum(localSumOfSquares) * reciprocalSize);
   }
 
-  double rootMeanSquare(double[] v, double[] weights) {
-    return rootMeanSquare(sumOfSquares(v, weights));
+  public double rootMeanSquare(double[] v, double[] weights) {
+    return rootMeanSquare(kernels.dot(v, v, weights));
   }
 
   /** Returns the inner product of two whole vectors. */
@@ -80,19 +87,15 @@ public final class Norms {
     for (int i = 0; i < x.length; i++) {
       sum += x[i] * y[i];
     }
-    return space.sum(sum);
+    return sum(sum);
   }
 
   /** Returns the weighted Euclidean norm of the whole vector. */
   public double euclidean(double[] v, double[] weights) {
-    return Math.sqrt(space.sum(sumOfSquares(v, weights)));
+    return Math.sqrt(sum(kernels.dot(v, v, weights)));
   }
 
-  private static double sumOfSquares(double[] v, double[] weights) {
-    double sum = 0;
-    for (int i = 0; i < v.length; i++) {
-      sum += (v[i] * weights[i]) * (v[i] * weights[i]);
-    }
-    return sum;
+  private double sum(double local) {
+    return distributed ? space.sum(local) : local;
   }
 }

@@ -46,7 +46,7 @@ final class RootLine implements Line {
             weights.length,
             1,
             model.guard(),
-            model.space());
+            model.norms());
   }
 
   /** Writes the derivative along a direction in u and along one parameter, or none for -1. */

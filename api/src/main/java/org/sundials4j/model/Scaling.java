@@ -2,20 +2,31 @@ package org.sundials4j.model;
 
 import java.util.Arrays;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.kernel.Kernels;
 
 /** A diagonal matrix D of reciprocal typical sizes, and the norms of D x. */
 public final class Scaling {
   private final double[] weights;
+  private final double[] sizes;
   private final VectorSpace space;
+  private final Kernels kernels;
 
-  Scaling(String name, double[] typical, int size, VectorSpace space) {
+  Scaling(String name, double[] typical, Norms norms) {
+    int size = norms.localSize();
     if (typical.length != 1 && typical.length != size) {
       throw new IllegalArgumentException(
           name + " must have length 1 or " + size + ", but has length " + typical.length);
     }
-    this.space = space;
+    space = norms.space();
+    kernels = norms.kernels();
+    sizes = typical.length == size ? typical : new double[size];
     weights = new double[size];
-    Arrays.setAll(weights, i -> 1 / typical[typical.length == 1 ? 0 : i]);
+    if (typical.length == 1) {
+      Arrays.fill(sizes, typical[0]);
+      Arrays.fill(weights, 1 / typical[0]);
+    } else {
+      Arrays.setAll(weights, i -> 1 / typical[i]);
+    }
   }
 
   /** Returns the diagonal of D, which nobody changes. */
@@ -25,19 +36,12 @@ public final class Scaling {
 
   /** Returns the size of a component, or its typical size if that is larger. */
   public double size(double[] x, int component) {
-    return Math.max(Math.abs(x[component]), 1 / weights[component]);
+    return Math.max(Math.abs(x[component]), sizes[component]);
   }
 
   /** Returns ‖D x‖∞, which is infinite if x holds a NaN. */
   public double maxNorm(double[] x) {
-    double largest = 0;
-    for (int i = 0; i < x.length; i++) {
-      double size = Math.abs(x[i] * weights[i]);
-      if (!(size <= largest)) {
-        largest = Double.isNaN(size) ? Double.POSITIVE_INFINITY : size;
-      }
-    }
-    return space.max(largest);
+    return space.max(kernels.isFinite(x) ? kernels.largest(x, weights) : Double.POSITIVE_INFINITY);
   }
 
   /** Returns ‖D x‖₂, also where its square is out of range. */
@@ -54,6 +58,9 @@ public final class Scaling {
 
   /** Returns (D x) · (D y) / unit². */
   public double dot(double[] x, double[] y, double unit) {
+    if (unit > 1e-100 && unit < 1e100) {
+      return space.sum(kernels.dot(x, y, weights)) / (unit * unit);
+    }
     double reciprocal = 1 / unit;
     double sum = 0;
     for (int i = 0; i < x.length; i++) {
@@ -65,14 +72,6 @@ public final class Scaling {
 
   /** Returns the largest change that a step makes to a component of x, relative to its size. */
   public double relativeLength(double[] step, double[] x) {
-    double largest = 0;
-    for (int i = 0; i < x.length; i++) {
-      double change = Math.abs(step[i] * weights[i]);
-      double size = Math.abs(x[i] * weights[i]) + 1;
-      if (change > largest * size) {
-        largest = change / size;
-      }
-    }
-    return space.max(largest);
+    return space.max(kernels.largestRatio(step, x, sizes));
   }
 }

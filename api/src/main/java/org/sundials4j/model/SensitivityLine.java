@@ -1,8 +1,11 @@
 package org.sundials4j.model;
 
+import org.sundials4j.kernel.Kernels;
+
 /** The line (y + σ s, p + σ e) of one sensitivity column. */
 public abstract class SensitivityLine implements Line {
   private final Model owner;
+  private final Kernels kernels;
   private final double[] moved;
   private double[] y = {};
   private double[] s = {};
@@ -12,6 +15,7 @@ public abstract class SensitivityLine implements Line {
 
   protected SensitivityLine(Model model) {
     owner = model;
+    kernels = model.norms().kernels();
     moved = new double[model.blocks().size()];
   }
 
@@ -21,15 +25,7 @@ public abstract class SensitivityLine implements Line {
     this.y = y;
     this.s = s;
     parameter = column < 0 ? -1 : owner.blocks().parameter(column);
-    double[] floors = owner.sizeFloors();
-    double speed = 0;
-    for (int i = 0; i < y.length; i++) {
-      double size = Math.abs(y[i]) + floors[i];
-      if (Math.abs(s[i]) > speed * size) {
-        speed = Math.abs(s[i]) / size;
-      }
-    }
-    stateScale = 1 / owner.space().max(speed);
+    stateScale = 1 / owner.space().max(kernels.largestRatio(s, y, owner.sizeFloors()));
   }
 
   @Override
@@ -43,11 +39,7 @@ public abstract class SensitivityLine implements Line {
   }
 
   protected final double[] state(double step) {
-    double[] from = y;
-    double[] along = s;
-    for (int i = 0; i < moved.length; i++) {
-      moved[i] = from[i] + step * along[i];
-    }
+    kernels.sum(1, y, step, s, moved);
     return moved;
   }
 

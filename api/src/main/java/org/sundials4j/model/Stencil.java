@@ -1,14 +1,18 @@
 package org.sundials4j.model;
 
-/** A difference formula: g'(0) ≈ Σ weight[k] g(offset[k] σ) / (divisor σ). */
+import org.sundials4j.kernel.Kernels;
+
+/**
+ * A difference formula: g'(0) ≈ Σ weight[k] g(offset[k] σ) / (divisor σ). The last weight is −1.
+ */
 final class Stencil {
   static final Stencil FORWARD = new Stencil(new double[] {1, 0}, new double[] {1, -1}, 1);
   static final Stencil CENTRAL = new Stencil(new double[] {1, -1}, new double[] {1, -1}, 2);
   static final Stencil FOURTH_ORDER =
-      new Stencil(new double[] {1, -1, 2, -2}, new double[] {8, -8, -1, 1}, 12);
+      new Stencil(new double[] {1, -1, -2, 2}, new double[] {8, -8, 1, -1}, 12);
 
   /** Of second order, for a point at the edge of the function's domain. */
-  static final Stencil ONE_SIDED = new Stencil(new double[] {1, 2, 0}, new double[] {4, -1, -3}, 2);
+  static final Stencil ONE_SIDED = new Stencil(new double[] {1, 0, 2}, new double[] {4, -3, -1}, 2);
 
   private final double[] offsets;
   private final double[] weights;
@@ -30,6 +34,7 @@ final class Stencil {
       double sigma,
       double stateShare,
       double parameterShare,
+      Kernels kernels,
       double[] scratch,
       double[] out) {
     for (int k = 0; k < offsets.length; k++) {
@@ -37,22 +42,13 @@ final class Stencil {
       if (!line.evaluate(step * stateShare, step * parameterShare, k == 0 ? out : scratch)) {
         return false;
       }
-      if (k > 0) {
-        // Scaled last, so that a component that does not vary comes out exactly zero.
-        combine(
-            k == 1 ? weights[0] : 1,
-            out,
-            weights[k],
-            scratch,
-            k == offsets.length - 1 ? 1 / (divisor * sigma) : 1);
+      // Scaled last, so that a component that does not vary comes out exactly zero.
+      if (k == offsets.length - 1) {
+        kernels.differenceSum(1 / (divisor * sigma), out, scratch, 0, out, out);
+      } else if (k > 0) {
+        kernels.sum(k == 1 ? weights[0] : 1, out, weights[k], scratch, out);
       }
     }
     return true;
-  }
-
-  private static void combine(double a, double[] x, double b, double[] y, double scale) {
-    for (int i = 0; i < x.length; i++) {
-      x[i] = (a * x[i] + b * y[i]) * scale;
-    }
   }
 }

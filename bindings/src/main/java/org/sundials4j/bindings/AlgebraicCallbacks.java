@@ -39,11 +39,13 @@ class AlgebraicCallbacks extends Callbacks {
   /** Returns a new C vector that holds these values. */
   final Vector newVector(Bridge bridge, double[] values) {
     Vector vector = bridge.newVector(values.length, model.norms());
-    view(vector).put(0, values);
+    view(bridge, vector).put(0, values);
     return vector;
   }
 
-  final DoubleBuffer view(Vector vector) {
+  /** Returns the components as they are now, to be read or written at once. */
+  final DoubleBuffer view(Bridge bridge, Vector vector) {
+    bridge.settle();
     return Mailbox.view(s4j_vector_data(vector), state.length);
   }
 }

@@ -58,10 +58,12 @@ final class BlockVectors {
   }
 
   void write(int block, double[] values) {
+    bridge.settle();
     views[block].put(0, values);
   }
 
   void read(int block, double[] values) {
+    bridge.settle();
     views[block].get(0, values);
   }
 

@@ -8,6 +8,7 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_context;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_message;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_settle;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -41,6 +42,11 @@ final class Bridge implements AutoCloseable {
     handle = resources.own(s4j_bridge_new(callbacks, slots.length), SundialsC::s4j_bridge_free);
     callbacks.connect(handle, slots);
     context = s4j_bridge_context(handle);
+  }
+
+  /** Completes the operations that wait in C, before Java reads or writes a vector. */
+  void settle() {
+    s4j_vectors_settle(handle);
   }
 
   s4j_bridge handle() {

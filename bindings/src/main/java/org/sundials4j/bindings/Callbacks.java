@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_MAX;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_PRODUCT;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_REFRESH;
+import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_SHARE;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_SOLVE;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_CALL_SUM;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_FATAL;
@@ -17,10 +18,12 @@ import static org.sundials4j.bindings.raw.SundialsC.S4J_SLOT_RATE;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_SLOT_STATE;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_SLOT_WEIGHTS;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_set_jacobian;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_share;
 
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.bindings.raw.s4j_bridge;
+import org.sundials4j.kernel.Split;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.Equations;
 import org.sundials4j.model.GuardedSolver;
@@ -83,7 +86,9 @@ abstract class Callbacks {
 
   /** Makes this the server of a bridge. */
   final void connect(s4j_bridge bridge, double[][] slots) {
-    mailbox = new Mailbox(bridge, slots);
+    Split split = equations.norms().kernels().split();
+    mailbox = new Mailbox(bridge, slots, split);
+    s4j_vectors_share(bridge, split.shortest());
     for (int role = 0; role < roles.length; role++) {
       if (roles[role] instanceof LinearPlan.Factored factored) {
         s4j_bridge_set_jacobian(bridge, role, factored.jacobian().values());
@@ -95,10 +100,15 @@ abstract class Callbacks {
   final void call() {
     try {
       Mailbox mail = requireNonNull(mailbox);
-      mail.receive();
-      mail.reply(answer(mail.request(), mail.index(), mail.time(), mail.x()));
+      int request = mail.request();
+      if (request == S4J_CALL_SHARE) {
+        mail.share();
+      } else {
+        mail.receive();
+        mail.reply(answer(request, mail.index(), mail.time(), mail.x()));
+      }
     } catch (Throwable e) {
-      thrown = e;
+      thrown = thrown == null ? e : thrown;
     }
   }
 

@@ -162,11 +162,11 @@ final class KinsolFinder implements RootFinder {
   @Override
   public Outcome iterate(int iterations) {
     BestPoint best = search.best();
-    callbacks.view(state).put(0, best.state());
+    callbacks.view(bridge, state).put(0, best.state());
     callbacks.restart();
     // KINSOL squares ‖F‖, so a huge one is brought down by a power of two, which rounds nothing.
     double unit = Math.scalb(1.0, -Math.max(0, Math.getExponent(best.norm()) - 100));
-    callbacks.view(residualScale).put(0, model.residualScaling().weights());
+    callbacks.view(bridge, residualScale).put(0, model.residualScaling().weights());
     N_VScale(unit, residualScale, residualScale);
     bridge.check(
         KINSetFuncNormTol(

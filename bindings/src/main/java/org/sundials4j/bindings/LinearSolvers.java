@@ -36,8 +36,8 @@ import org.sundials4j.model.MatrixLayout;
 
 /** Builds the C side of a {@link LinearPlan}, for any of SUNDIALS' solvers. */
 final class LinearSolvers {
-  /** From about this size, LAPACK's blocking repays the cost of calling it. */
-  private static final int SMALLEST_FOR_LAPACK = 100;
+  /** From about this size a matrix leaves the cache, and LAPACK's deeper blocking wins. */
+  private static final int SMALLEST_FOR_LAPACK = 600;
 
   private LinearSolvers() {}
 

@@ -12,6 +12,7 @@ import static org.sundials4j.bindings.raw.SundialsC.S4J_MAIL_X;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox_length;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_transferred;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_work;
 
 import java.nio.DoubleBuffer;
 import java.util.Arrays;
@@ -19,6 +20,7 @@ import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.VectorSpace;
 import org.sundials4j.bindings.raw.s4j_bridge;
+import org.sundials4j.kernel.Split;
 
 /** Java's side of a bridge's mailbox: reads a request, and moves the vectors that go with it. */
 final class Mailbox {
@@ -27,12 +29,14 @@ final class Mailbox {
 
   private final s4j_bridge bridge;
   private final double[][] slots;
+  private final Split split;
   private final DoubleBuffer mail;
   private final double[] reductions = new double[S4J_MAIL_TRANSFERS - S4J_MAIL_REDUCTIONS];
   private @Nullable DoubleBuffer[] vectors = new DoubleBuffer[16];
 
-  Mailbox(s4j_bridge bridge, double[][] slots) {
+  Mailbox(s4j_bridge bridge, double[][] slots, Split split) {
     this.bridge = bridge;
+    this.split = split;
     this.slots = slots;
     mail = view(s4j_bridge_mailbox(bridge), s4j_bridge_mailbox_length(bridge));
   }
@@ -79,6 +83,11 @@ final class Mailbox {
     mail.put(S4J_MAIL_STATUS, status);
   }
 
+  /** Has the threads of the vector space do the operations that wait in C. */
+  void share() {
+    split.run(index(), (from, to) -> s4j_vectors_work(bridge, from, to));
+  }
+
   /** Serves a request for a sum or a maximum. */
   void reduce(VectorSpace space) {
     mail.get(S4J_MAIL_REDUCTIONS, reductions, 0, index());
@@ -105,8 +114,10 @@ final class Mailbox {
     return view;
   }
 
-  private static void copyIn(DoubleBuffer from, double[] to) {
-    if (to.length > LONGEST_LOOPED) {
+  private void copyIn(DoubleBuffer from, double[] to) {
+    if (split.applies(to.length)) {
+      split.run(to.length, (first, end) -> from.get(first, to, first, end - first));
+    } else if (to.length > LONGEST_LOOPED) {
       from.get(0, to);
     } else {
       for (int i = 0; i < to.length; i++) {
@@ -115,8 +126,10 @@ final class Mailbox {
     }
   }
 
-  private static void copyOut(double[] from, DoubleBuffer to) {
-    if (from.length > LONGEST_LOOPED) {
+  private void copyOut(double[] from, DoubleBuffer to) {
+    if (split.applies(from.length)) {
+      split.run(from.length, (first, end) -> to.put(first, from, first, end - first));
+    } else if (from.length > LONGEST_LOOPED) {
       to.put(0, from);
     } else {
       for (int i = 0; i < from.length; i++) {

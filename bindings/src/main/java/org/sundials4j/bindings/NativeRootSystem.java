@@ -71,9 +71,9 @@ final class NativeRootSystem implements RootSystem {
 
   @Override
   public boolean solve(double[] b, double tolerance) {
-    callbacks.view(rightSide).put(0, b);
+    callbacks.view(bridge, rightSide).put(0, b);
     boolean good = isGood(s4j_root_system_solve(system, rightSide, solution, tolerance));
-    callbacks.view(solution).get(0, b);
+    callbacks.view(bridge, solution).get(0, b);
     if (!krylov.isNull()) {
       Counters counters = matrix.equations().counters();
       counters.add(Counter.LINEAR_ITERATIONS, SUNLinSolNumIters(krylov));

@@ -29,7 +29,7 @@ import org.sundials4j.SolverException.Reason;
 
 /** Whatever goes wrong on one rank ends the solve on all, and leaves them in step for the next. */
 class DistributedFailureTest {
-  private static final RuntimeException FAULT = new UnsupportedOperationException("fault");
+  private final RuntimeException fault = new UnsupportedOperationException("fault");
 
   /** Returns what each rank throws, having checked that they can go on together. */
   private static List<Throwable> failures(Backend backend, Consumer<Rod> solve) {
@@ -53,9 +53,9 @@ class DistributedFailureTest {
                         SolverException.class, e -> assertThat(e.reason()).isEqualTo(reason)));
   }
 
-  private static void faultOnRankZero(Rod rod, boolean due) {
+  private void faultOnRankZero(Rod rod, boolean due) {
     if (due && rod.space.rank() == 0) {
-      throw FAULT;
+      throw fault;
     }
   }
 
@@ -96,7 +96,7 @@ class DistributedFailureTest {
               if (place.equals("listener") && rod.space.rank() == 0) {
                 options.stepListener(
                     step -> {
-                      throw FAULT;
+                      throw fault;
                     });
               }
               backend.gradient(
@@ -107,7 +107,7 @@ class DistributedFailureTest {
                       (t, u, p) -> 0,
                       (t, u, p, byU, byP) -> faultOnRankZero(rod, t > 0.0295)));
             });
-    assertThat(failures.get(0)).isSameAs(FAULT);
+    assertThat(failures.get(0)).isSameAs(fault);
     assertReason(failures.subList(1, Rod.RANKS), Reason.OTHER_PROCESS_FAILED);
   }
 

@@ -79,6 +79,22 @@ class GradientTest {
     }
   }
 
+  /**
+   * The second species is tiny and stiff. Its costate must be held all the same, whatever the
+   * steps.
+   */
+  @OnEachBackend
+  void cvadxHoldsTheCostateOfItsStiffComponent(Backend backend) {
+    GradientCase example = GradientCase.cvadx(RobertsonKinetics.problem());
+    for (int k = 0; k < 40; k++) {
+      IntegratorOptions options =
+          example.options().toBuilder().tolerances(1e-8 * (1 + 1e-3 * k), 1e-16).build();
+      double[] byStart =
+          backend.gradient(example.problem(), options, example.objective()).byInitialState();
+      assertThat(byStart[2] - byStart[1]).isCloseTo(3.4102919e4 - 3.4102917e4, within(1.5e-3));
+    }
+  }
+
   /** Computed by matrix exponential. */
   @OnEachBackend
   void advectionDiffusionMatchesItsTightValues(Backend backend) {

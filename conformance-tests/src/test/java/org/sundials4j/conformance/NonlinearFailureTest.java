@@ -15,12 +15,7 @@ import static org.sundials4j.conformance.Roots.linearSolvers;
 import static org.sundials4j.conformance.Roots.scalar;
 
 import com.sun.management.ThreadMXBean;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
-import java.io.Serializable;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.List;
@@ -332,20 +327,12 @@ class NonlinearFailureTest {
   @OnEachBackend
   void problemsOptionsAndResultsSerialize(Backend backend)
       throws IOException, ClassNotFoundException {
-    NonlinearSolution root = copy(backend.solve(copy(chain(5)), copy(SENSITIVE)));
+    NonlinearSolution root =
+        Transport.copy(backend.solve(Transport.copy(chain(5)), Transport.copy(SENSITIVE)));
     assertThat(root.sensitivity(0)).containsExactly(chainRoot(5, 1, 0), within(1e-9));
     SolverException failure =
         failure(Reason.LOCAL_MINIMUM, () -> backend.solve(scalar(x -> x * x + 1, 3), DEFAULTS));
-    assertThat(copy(failure).bestPoint().orElseThrow().residualNorm()).isCloseTo(1, within(1e-6));
-  }
-
-  @SuppressWarnings({"unchecked", "BanSerializableRead"})
-  private static <T extends Serializable> T copy(T object)
-      throws IOException, ClassNotFoundException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(object);
-    }
-    return (T) new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
+    assertThat(Transport.copy(failure).bestPoint().orElseThrow().residualNorm())
+        .isCloseTo(1, within(1e-6));
   }
 }

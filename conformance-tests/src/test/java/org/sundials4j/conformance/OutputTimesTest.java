@@ -6,11 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
 import java.util.List;
 import java.util.stream.Stream;
 import org.sundials4j.Backend;
@@ -164,25 +159,17 @@ class OutputTimesTest {
   @OnEachBackend
   void problemsOptionsAndResultsSurviveSerialization(Backend backend) throws Exception {
     OdeProblem problem =
-        copy(Odes.fallingBall().event(Odes.bounce()).structure(Structure.band(1, 1)).build());
+        Transport.copy(
+            Odes.fallingBall().event(Odes.bounce()).structure(Structure.band(1, 1)).build());
     IntegratorOptions options =
-        copy(
+        Transport.copy(
             Odes.sensitive()
                 .continuousOutput(true)
                 .linearSolver(
                     LinearSolver.gmres().withLeftPreconditioner(Preconditioner.band(1, 1)))
                 .build());
-    Trajectory run = copy(backend.solve(problem, options, 1));
+    Trajectory run = Transport.copy(backend.solve(problem, options, 1));
     assertThat(run.events().get(0).time()).isCloseTo(Math.sqrt(2 / 9.81), within(1e-8));
     assertThat(run.at(0.2).state()[1]).isCloseTo(-0.2 * 9.81, within(1e-8));
-  }
-
-  @SuppressWarnings({"unchecked", "BanSerializableRead"}) // It reads only what it has just written.
-  static <T> T copy(T object) throws IOException, ClassNotFoundException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(object);
-    }
-    return (T) new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
   }
 }

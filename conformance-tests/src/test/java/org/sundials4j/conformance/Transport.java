@@ -10,7 +10,7 @@ import java.io.ObjectOutputStream;
 final class Transport {
   private Transport() {}
 
-  @SuppressWarnings("unchecked")
+  @SuppressWarnings({"unchecked", "BanSerializableRead"}) // It reads only what it has just written.
   static <T> T copy(T object) throws IOException, ClassNotFoundException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {

@@ -5,13 +5,17 @@ import org.sundials4j.model.MatrixLayout;
 /** The LU factors of a I + b J, for matrices J of one layout. */
 public interface Factorization {
   static Factorization of(MatrixLayout layout) {
-    if (layout instanceof MatrixLayout.Band band) {
-      return new BandLu(band);
-    }
+
     if (layout instanceof MatrixLayout.Sparse sparse) {
       return new SparseLu(sparse);
     }
-    return new DenseLu(layout.size());
+    Slanted slanted = Slanted.of(layout);
+    if (slanted.size() <= TinyLu.MOST) {
+      return new TinyLu(slanted);
+    }
+    return Math.max(slanted.lower(), slanted.upper()) <= NarrowBandLu.WIDEST
+        ? new NarrowBandLu(slanted)
+        : new PanelLu(slanted);
   }
 
   /**
@@ -26,6 +30,13 @@ public interface Factorization {
 
   /** Overwrites a right-hand side with the solution. */
   void solve(double[] x);
+
+  /** Does the same for the vectors {@code from} to {@code to}. */
+  default void solve(double[][] vectors, int from, int to) {
+    for (int k = from; k < to; k++) {
+      solve(vectors[k]);
+    }
+  }
 
   /** Returns about how many bytes are held. */
   long bytes();

@@ -9,6 +9,12 @@ final class Pivots {
     return reciprocal != 0 && Double.isFinite(reciprocal);
   }
 
+  static void swap(double[] x, int i, int j) {
+    double held = x[i];
+    x[i] = x[j];
+    x[j] = held;
+  }
+
   /** Checking the pivots is not enough: an entry that only meets zeros never reaches one. */
   static boolean allFinite(double[] entries) {
     for (double entry : entries) {

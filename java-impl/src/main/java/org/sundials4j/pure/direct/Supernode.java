@@ -1,14 +1,13 @@
 package org.sundials4j.pure.direct;
 
 import java.util.Arrays;
-import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Consecutive columns of sparse LU factors that have the same rows in L, as one dense block. The
  * square at its top holds U on and above the diagonal; all below is L.
  */
 final class Supernode {
-  /** As many columns as {@link Kernels#eliminate} takes. */
+  /** As many columns as {@link PanelLoops#eliminate} takes. */
   private static final int PANEL = 4;
 
   /** The step of the elimination to which the first column belongs. */
@@ -17,14 +16,14 @@ final class Supernode {
   /** The rows of the matrix, beginning with those of the pivots. */
   private final int[] rows;
 
-  private final Kernels kernels;
+  private final PanelLoops loops;
   private double[][] columns = new double[1][];
   private int width;
 
   Supernode(int first, int[] rows) {
     this.first = first;
     this.rows = rows;
-    kernels = Kernels.forLength(rows.length);
+    loops = PanelLoops.forLength(rows.length);
   }
 
   int first() {
@@ -182,10 +181,10 @@ final class Supernode {
           dense[i] -= columns[k][i] * dense[k];
         }
       }
-      kernels.eliminate(columns, j, dense, j + PANEL, rows.length);
+      loops.eliminate(columns, j, dense, j + PANEL, rows.length);
     }
     for (; j < to; j++) {
-      kernels.add(-dense[j], columns[j], dense, j + 1, rows.length);
+      loops.add(-dense[j], columns[j], dense, j + 1, rows.length);
     }
   }
 }

@@ -1,10 +1,8 @@
 package org.sundials4j.pure.krylov;
 
-import java.util.Arrays;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.Norms;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** The stabilized biconjugate gradient method (van der Vorst, 1992). */
 final class BiCgStab extends KrylovMethod {
@@ -21,10 +19,10 @@ final class BiCgStab extends KrylovMethod {
 
   @Override
   double iterate(double[] x, double startNorm, double tolerance) {
-    System.arraycopy(x, 0, shadow, 0, size);
-    System.arraycopy(x, 0, residual, 0, size);
-    System.arraycopy(x, 0, direction, 0, size);
-    Arrays.fill(x, 0);
+    kernels.copy(x, shadow);
+    kernels.copy(x, residual);
+    kernels.copy(x, direction);
+    kernels.clear(x);
     double norm = startNorm;
     double rho = norm * norm;
     for (int iteration = 0; iteration < mostIterations; iteration++) {
@@ -36,7 +34,7 @@ final class BiCgStab extends KrylovMethod {
       if (!Double.isFinite(alpha)) {
         break;
       }
-      kernels.add(alpha, direction, x, 0, size);
+      kernels.add(alpha, direction, x);
       norm = reduceResidual(alpha, ofDirection);
       if (norm <= tolerance) {
         break;
@@ -48,20 +46,20 @@ final class BiCgStab extends KrylovMethod {
       if (omega == 0 || !Double.isFinite(omega)) {
         break;
       }
-      kernels.add(omega, residual, x, 0, size);
+      kernels.add(omega, residual, x);
       norm = reduceResidual(omega, ofResidual);
       double nextRho = dot(shadow, residual);
       if (norm <= tolerance || nextRho == 0) {
         break;
       }
-      kernels.add(-omega, ofDirection, direction, 0, size);
-      Kernels.sum(1, residual, (nextRho / rho) * (alpha / omega), direction, direction);
+      kernels.add(-omega, ofDirection, direction);
+      kernels.sum(1, residual, (nextRho / rho) * (alpha / omega), direction, direction);
       rho = nextRho;
     }
     return system.preconditionRight(x) ? norm : REFUSED;
   }
 
   private double reduceResidual(double step, double[] along) {
-    return Math.sqrt(mean(kernels.addAndDot(-step, along, residual, residual, weights, 0, size)));
+    return Math.sqrt(mean(kernels.addAndDot(-step, along, residual, residual, weights)));
   }
 }

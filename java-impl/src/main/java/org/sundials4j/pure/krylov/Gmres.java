@@ -5,7 +5,6 @@ import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.Norms;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** Restarted GMRES (Saad and Schultz, 1986), and its flexible form (Saad, 1993). */
 final class Gmres extends KrylovMethod {
@@ -15,12 +14,18 @@ final class Gmres extends KrylovMethod {
   private final int cycles;
   private final boolean classical;
   private final boolean flexible;
+
+  /** Allocated as they are first needed. They are not normalized, which would take a pass. */
   private final double[][] basis;
+
+  /** The reciprocal of the norm of each. */
+  private final double[] scales;
 
   /** P₂⁻¹ of each basis vector in the flexible form; otherwise one scratch vector throughout. */
   private final double[][] directions;
 
   private final double[] update;
+  private boolean restarted;
 
   /** The columns of the Hessenberg matrix, made triangular by plane rotations as they come. */
   private final double[][] hessenberg;
@@ -36,12 +41,13 @@ final class Gmres extends KrylovMethod {
     cycles = settings.restarts();
     classical = settings.gramSchmidt() == KrylovSolver.GramSchmidt.CLASSICAL;
     flexible =
-        settings.kind() == LinearSolver.Kind.FLEXIBLE_GMRES && system.hasRightPreconditioner();
+        system.hasRightPreconditioner()
+            && (settings.kind() == LinearSolver.Kind.FLEXIBLE_GMRES || system.keepsDirections());
     basis = new double[dimension + 1][];
-    Arrays.setAll(basis, k -> newVector());
-    update = newVector();
+    scales = new double[dimension + 1];
     directions = new double[dimension][];
-    Arrays.setAll(directions, k -> flexible ? newVector() : update);
+    update =
+        cycles > 0 || (system.hasRightPreconditioner() && !flexible) ? newVector() : new double[0];
     hessenberg = new double[dimension][];
     Arrays.setAll(hessenberg, k -> new double[k + 2]);
     cosines = new double[dimension];
@@ -53,23 +59,33 @@ final class Gmres extends KrylovMethod {
   @Override
   double iterate(double[] b, double norm, double tolerance) {
     double residual = norm;
-    Kernels.scale(1 / norm, b, basis[0]);
+    // A single cycle reads its basis for the last time as it writes the solution.
+    if (cycles == 0) {
+      basis[0] = b;
+    } else {
+      basis[0] = basis[0] == null ? newVector() : basis[0];
+      kernels.copy(b, basis[0]);
+    }
+    scales[0] = 1 / norm;
     for (int cycle = 0; ; cycle++) {
+      restarted = cycle > 0;
       rotatedResidual[0] = residual;
       int count = 0;
       boolean singular = false;
       while (count < mostIterations && residual > tolerance && !singular) {
         countIteration();
-        if (!apply(basis[count], directions[count], basis[count + 1])) {
+        if (basis[count + 1] == null) {
+          basis[count + 1] = newVector();
+          directions[count] = flexible ? newVector() : update;
+        }
+        if (!apply(scales[count], basis[count], true, directions[count], basis[count + 1])) {
           return REFUSED;
         }
         double length = orthogonalize(count);
         singular = !rotate(count);
         if (!singular) {
           residual = Math.abs(rotatedResidual[++count]);
-          if (residual > tolerance) {
-            Kernels.scale(1 / length, basis[count], basis[count]);
-          }
+          scales[count] = 1 / length;
         }
       }
       addSolution(count, cycle == 0, b);
@@ -78,6 +94,11 @@ final class Gmres extends KrylovMethod {
       }
       restartFromResidual(count);
     }
+  }
+
+  @Override
+  public boolean wasOrthogonal() {
+    return !restarted && (flexible || !system.hasRightPreconditioner());
   }
 
   /** Makes basis vector k + 1 orthogonal to those before, and returns its length. */
@@ -101,8 +122,10 @@ final class Gmres extends KrylovMethod {
     double[] v = basis[k + 1];
     double component = dot(v, basis[0]);
     for (int j = 0; j <= k; j++) {
+      component *= scales[j];
       hessenberg[k][j] += component;
-      component = mean(kernels.addAndDot(-component, basis[j], v, basis[j + 1], weights, 0, size));
+      component =
+          mean(kernels.addAndDot(-component * scales[j], basis[j], v, basis[j + 1], weights));
     }
     return component;
   }
@@ -110,14 +133,16 @@ final class Gmres extends KrylovMethod {
   private double projectAtOnce(int k) {
     double[] v = basis[k + 1];
     for (int j = 0; j <= k; j++) {
-      coefficients[j] = kernels.dot(v, basis[j], weights, 0, size);
+      coefficients[j] = kernels.dot(v, basis[j], weights);
     }
     norms.space().sumEach(coefficients, k + 1);
     for (int j = 0; j <= k; j++) {
-      double component = coefficients[j] / (double) norms.globalSize();
+      double component = coefficients[j] * scales[j] / (double) norms.globalSize();
       hessenberg[k][j] += component;
-      kernels.add(-component, basis[j], v, 0, size);
+      coefficients[j] = -component * scales[j];
     }
+    coefficients[k + 1] = 1;
+    kernels.combine(basis, k + 2, coefficients, v);
     return dot(v, v);
   }
 
@@ -149,11 +174,18 @@ final class Gmres extends KrylovMethod {
       }
       coefficients[k] = sum / hessenberg[k][k];
     }
-    if (first) {
-      Arrays.fill(x, 0);
+    if (!flexible) {
+      allowForScales(count);
     }
+    kernels.combine(flexible ? directions : basis, count, coefficients, first ? x : update);
+    if (!first) {
+      kernels.add(1, update, x);
+    }
+  }
+
+  private void allowForScales(int count) {
     for (int k = 0; k < count; k++) {
-      kernels.add(coefficients[k], flexible ? directions[k] : basis[k], x, 0, size);
+      coefficients[k] *= scales[k];
     }
   }
 
@@ -165,7 +197,8 @@ final class Gmres extends KrylovMethod {
       carried *= -sines[k];
     }
     coefficients[0] = carried;
-    kernels.combine(basis, count + 1, coefficients, update);
-    System.arraycopy(update, 0, basis[0], 0, size);
+    allowForScales(count + 1);
+    kernels.combine(basis, count + 1, coefficients, basis[0]);
+    scales[0] = 1;
   }
 }

@@ -1,11 +1,10 @@
 package org.sundials4j.pure.krylov;
 
-import java.util.Arrays;
 import org.sundials4j.Counter;
 import org.sundials4j.KrylovSolver;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.Norms;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** Solves P₁⁻¹ M P₂⁻¹ (P₂ x) = P₁⁻¹ b from x = 0, until the norm of that residual is small. */
 public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
@@ -28,7 +27,7 @@ public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
     this.size = size;
     this.norms = norms;
     this.counters = counters;
-    kernels = Kernels.forLength(size);
+    kernels = norms.kernels();
     mostIterations = settings.dimension();
   }
 
@@ -44,16 +43,17 @@ public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
   /**
    * Overwrites b with the best solution found.
    *
+   * @param knownNorm that of P₁⁻¹ b, or NaN
    * @return the norm of its preconditioned residual, or NaN if a callback refused
    */
-  public final double solve(double[] b, double[] weights, double tolerance) {
+  public final double solve(double[] b, double knownNorm, double[] weights, double tolerance) {
     this.weights = weights;
     if (!system.preconditionLeft(b)) {
       return REFUSED;
     }
-    startNorm = norm(b);
+    startNorm = Double.isNaN(knownNorm) ? norm(b) : knownNorm;
     if (!(startNorm > tolerance)) {
-      Arrays.fill(b, 0);
+      kernels.clear(b);
       return startNorm;
     }
     return iterate(b, startNorm, tolerance);
@@ -62,6 +62,11 @@ public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
   /** Returns the norm of the preconditioned residual with which the last solve began. */
   public final double startNorm() {
     return startNorm;
+  }
+
+  /** Returns whether the last solve left a residual that is orthogonal to P₁⁻¹ M x. */
+  public boolean wasOrthogonal() {
+    return false;
   }
 
   public final long bytes() {
@@ -78,15 +83,18 @@ public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
 
   /** out = P₁⁻¹ M P₂⁻¹ v, leaving P₂⁻¹ v in {@code scratch} if there is a P₂. */
   final boolean apply(double[] v, double[] scratch, double[] out) {
-    double[] argument = v;
-    if (system.hasRightPreconditioner()) {
-      System.arraycopy(v, 0, scratch, 0, size);
-      if (!system.preconditionRight(scratch)) {
-        return false;
-      }
-      argument = scratch;
+    return apply(1, v, false, scratch, out);
+  }
+
+  /** The same for a multiple of v, which may be known to have norm one. */
+  final boolean apply(double scale, double[] v, boolean unit, double[] scratch, double[] out) {
+    if (!system.hasRightPreconditioner()) {
+      return system.multiply(scale, v, unit, out) && system.preconditionLeft(out);
     }
-    return system.multiply(argument, out) && system.preconditionLeft(out);
+    kernels.scale(scale, v, scratch);
+    return system.preconditionRight(scratch)
+        && system.multiply(1, scratch, false, out)
+        && system.preconditionLeft(out);
   }
 
   final void countIteration() {
@@ -99,7 +107,7 @@ public abstract sealed class KrylovMethod permits Gmres, BiCgStab, Tfqmr {
   }
 
   final double dot(double[] x, double[] y) {
-    return mean(kernels.dot(x, y, weights, 0, size));
+    return mean(kernels.dot(x, y, weights));
   }
 
   final double norm(double[] x) {

@@ -2,8 +2,8 @@ package org.sundials4j.pure.krylov;
 
 /** A matrix M with preconditioners, M ≈ P₁ P₂. Each method returns false if a callback refuses. */
 public interface KrylovSystem {
-  /** out = M v. */
-  boolean multiply(double[] v, double[] out);
+  /** out = M (scale v), where {@code unit} says that scale v is known to have norm one. */
+  boolean multiply(double scale, double[] v, boolean unit, double[] out);
 
   /** v = P₁⁻¹ v. */
   boolean preconditionLeft(double[] v);
@@ -12,4 +12,7 @@ public interface KrylovSystem {
   boolean preconditionRight(double[] v);
 
   boolean hasRightPreconditioner();
+
+  /** Returns whether to spend a vector on each iteration in order to save a solve with P₂. */
+  boolean keepsDirections();
 }

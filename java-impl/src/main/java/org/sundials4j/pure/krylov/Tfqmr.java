@@ -1,10 +1,8 @@
 package org.sundials4j.pure.krylov;
 
-import java.util.Arrays;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.Norms;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** The transpose-free quasi-minimal residual method (Freund, 1993). */
 final class Tfqmr extends KrylovMethod {
@@ -25,12 +23,12 @@ final class Tfqmr extends KrylovMethod {
 
   @Override
   double iterate(double[] x, double startNorm, double tolerance) {
-    System.arraycopy(x, 0, shadow, 0, size);
-    System.arraycopy(x, 0, squaredResidual, 0, size);
-    System.arraycopy(x, 0, search, 0, size);
-    Arrays.fill(x, 0);
-    Arrays.fill(update, 0);
-    Arrays.fill(ofDirection, 0);
+    kernels.copy(x, shadow);
+    kernels.copy(x, squaredResidual);
+    kernels.copy(x, search);
+    kernels.clear(x);
+    kernels.clear(update);
+    kernels.clear(ofDirection);
     double quasiNorm = startNorm;
     double bound = startNorm;
     double rho = startNorm * startNorm;
@@ -42,7 +40,7 @@ final class Tfqmr extends KrylovMethod {
       }
       if (half % 2 == 0) {
         countIteration();
-        kernels.add(1, ofSearch, ofDirection, 0, size);
+        kernels.add(1, ofSearch, ofDirection);
         alpha = rho / dot(shadow, ofDirection);
         if (alpha == 0 || !Double.isFinite(alpha)) {
           break;
@@ -52,22 +50,22 @@ final class Tfqmr extends KrylovMethod {
           Math.sqrt(
                   mean(
                       kernels.addAndDot(
-                          -alpha, ofSearch, squaredResidual, squaredResidual, weights, 0, size)))
+                          -alpha, ofSearch, squaredResidual, squaredResidual, weights)))
               / quasiNorm;
       double cosineSquared = 1 / (1 + theta * theta);
-      Kernels.sum(1, search, carried / alpha, update, update);
-      kernels.add(cosineSquared * alpha, update, x, 0, size);
+      kernels.sum(1, search, carried / alpha, update, update);
+      kernels.add(cosineSquared * alpha, update, x);
       carried = theta * theta * cosineSquared * alpha;
       quasiNorm *= theta * Math.sqrt(cosineSquared);
       bound = quasiNorm * Math.sqrt(half + 2.0);
       if (half % 2 == 0) {
-        kernels.add(-alpha, ofDirection, search, 0, size);
+        kernels.add(-alpha, ofDirection, search);
       } else {
         double nextRho = dot(shadow, squaredResidual);
         double beta = nextRho / rho;
         rho = nextRho;
-        Kernels.sum(1, squaredResidual, beta, search, search);
-        Kernels.sum(beta, ofSearch, beta * beta, ofDirection, ofDirection);
+        kernels.sum(1, squaredResidual, beta, search, search);
+        kernels.sum(beta, ofSearch, beta * beta, ofDirection, ofDirection);
       }
     }
     return system.preconditionRight(x) ? bound : REFUSED;

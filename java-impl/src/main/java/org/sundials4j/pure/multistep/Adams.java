@@ -1,7 +1,7 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.pure.checkpoint.Archive;
-import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Adams-Moulton formulas. Column 0 is y, and column j + 1 is φ_j of y'.
@@ -84,12 +84,12 @@ final class Adams extends Formula {
   }
 
   @Override
-  void raiseOrder(int order, double[][] columns, double[] correction) {
-    Kernels.scale(1 / acceptedGamma, correction, columns[order + 1]);
+  void raiseOrder(int order, double[][] columns, double[] correction, Kernels kernels) {
+    kernels.scale(1 / acceptedGamma, correction, columns[order + 1]);
   }
 
   @Override
-  void lowerOrder(int order, double[][] columns) {
+  void lowerOrder(int order, double[][] columns, Kernels kernels) {
     // The remaining differences are already those of the lower order.
   }
 

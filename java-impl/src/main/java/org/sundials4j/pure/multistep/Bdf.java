@@ -1,7 +1,7 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.pure.checkpoint.Archive;
-import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Backward differentiation formulas in fixed-leading-coefficient form (Jackson and Sacks-Davis,
@@ -75,20 +75,20 @@ final class Bdf extends DifferenceFormula {
 
   /** Adds the multiple of x² (x + ξ_1) ⋯ (x + ξ_(q−1)) that brings back the value at t(n−q). */
   @Override
-  void raiseOrder(int order, double[][] columns, double[] correction) {
+  void raiseOrder(int order, double[][] columns, double[] correction, Kernels kernels) {
     double unevenness = harmonic(order);
     for (int i = 1; i <= order; i++) {
       unevenness -= 1 / mesh.acceptedRatio(i);
     }
-    Kernels.scale(unevenness * mesh.acceptedRatio(order + 1), correction, columns[order + 1]);
-    Kernels.sum(
+    kernels.scale(unevenness * mesh.acceptedRatio(order + 1), correction, columns[order + 1]);
+    kernels.sum(
         1, columns[order], -unevenness * mesh.acceptedRatio(order), correction, columns[order]);
   }
 
   /** Removes the multiple of x² (x + ξ_1) ⋯ (x + ξ_(q−2)), which keeps the last slope. */
   @Override
-  void lowerOrder(int order, double[][] columns) {
-    Kernels.sum(
+  void lowerOrder(int order, double[][] columns, Kernels kernels) {
+    kernels.sum(
         1,
         columns[order - 1],
         mesh.acceptedRatio(order - 1) / mesh.acceptedRatio(order),

@@ -2,6 +2,7 @@ package org.sundials4j.pure.multistep;
 
 import java.util.Arrays;
 import org.sundials4j.Method;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.pure.checkpoint.Archive;
 
 /**
@@ -80,10 +81,10 @@ public abstract sealed class Formula permits DifferenceFormula, Adams {
   abstract double firstColumnScale();
 
   /** Extends the history from {@code order} by a column, given e of the last accepted step. */
-  abstract void raiseOrder(int order, double[][] columns, double[] correction);
+  abstract void raiseOrder(int order, double[][] columns, double[] correction, Kernels kernels);
 
   /** Prepares the history for dropping its last column. */
-  abstract void lowerOrder(int order, double[][] columns);
+  abstract void lowerOrder(int order, double[][] columns, Kernels kernels);
 
   /** Writes the columns' weights in a derivative at {@code offset} from the last accepted point. */
   public abstract void interpolate(int order, double offset, int derivative, double[] weights);

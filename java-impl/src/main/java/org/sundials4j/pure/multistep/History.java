@@ -1,11 +1,11 @@
 package org.sundials4j.pure.multistep;
 
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.kernel.Kernels;
+import org.sundials4j.kernel.Split;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Norms;
 import org.sundials4j.pure.checkpoint.Archive;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** One integrated vector: its past, and its trial values within a step. */
 public final class History {
@@ -14,29 +14,36 @@ public final class History {
   private final int size;
   private final Kernels kernels;
   private final Norms norms;
-  private final double[][] columns;
-  private final double[] predicted;
-  private final double[] slope;
-  private final double[] value;
+  private final HistoryLoops loops;
+  private final Split split;
+
+  // What the loops work on.
+  final double[][] columns;
+  final double[] predicted;
+  final double[] slope;
+  final double[] value;
+  final double[] update;
+  final double[] weights;
+  final double[] absolute;
+  double[] correction;
+  double relative;
+
   private final double[] rate;
-  private final double[] update;
-  private final double[] weights;
-  private final double[] absolute;
-  private double[] correction;
   private double[] lastCorrection;
 
   /** Zero for the components that are left out of the error test, if there are any. */
   private double @Nullable [] mask;
 
   private double[] testWeights;
-  private double relative;
   private boolean controlled;
   private boolean mayExceedPrecision;
 
   public History(int size, int maxOrder, Norms norms) {
     this.size = size;
     this.norms = norms;
-    kernels = Kernels.forLength(size);
+    kernels = norms.kernels();
+    split = kernels.split();
+    loops = HistoryLoops.forLength(size);
     columns = new double[maxOrder + 1][size];
     predicted = new double[size];
     slope = new double[size];
@@ -72,42 +79,57 @@ public final class History {
 
   /** Adjusts a history that has taken no step to a first step that is so many times as long. */
   public void stretchFirstStep(double factor) {
-    Kernels.scale(factor, columns[1], columns[1]);
+    kernels.scale(factor, columns[1], columns[1]);
   }
 
   /** Makes a history of order one from the accepted value and its time derivative. */
   public void takeSlope(Formula formula, double[] derivative) {
-    Kernels.scale(formula.firstColumnScale(), derivative, columns[1]);
+    kernels.scale(formula.firstColumnScale(), derivative, columns[1]);
   }
 
-  /** Sets the error weights for a step, and returns false if they ask for too much. */
-  public boolean weigh() {
-    Kernels.weigh(relative, absolute, columns[0], weights);
-    for (int i = 0; mask != null && i < size; i++) {
-      testWeights[i] = mask[i] * weights[i];
+  /** Returns whether the tolerances of the next step are within double precision. */
+  public boolean isWithinPrecision() {
+    if (!mayExceedPrecision) {
+      return true;
     }
-    return !mayExceedPrecision || UNIT_ROUNDOFF * norm(columns[0]) <= 1;
+    double[] accepted = columns[0];
+    for (int i = 0; i < size; i++) {
+      update[i] = 1 / (relative * Math.abs(accepted[i]) + absolute[i]);
+    }
+    return UNIT_ROUNDOFF * norms.rootMeanSquare(accepted, update) <= 1;
   }
 
+  /** Sets the trial value to the prediction, and the error weights. */
   public void predict(Formula formula, int order) {
-    kernels.predict(
-        columns, order, formula.valueWeights, formula.slopeWeights, predicted, slope, 0, size);
-    returnToPrediction();
+    if (split.applies(size)) {
+      split.run(size, (from, to) -> loops.predict(this, formula, order, from, to));
+    } else {
+      loops.predict(this, formula, order, 0, size);
+    }
+    if (mask != null) {
+      applyMask(mask);
+    }
+  }
+
+  private void applyMask(double[] included) {
+    for (int i = 0; i < size; i++) {
+      testWeights[i] = included[i] * weights[i];
+    }
   }
 
   public void returnToPrediction() {
-    System.arraycopy(predicted, 0, value, 0, size);
-    Arrays.fill(correction, 0);
+    kernels.copy(predicted, value);
+    kernels.clear(correction);
   }
 
   /** Sets {@link #update()} to the residual γ (rate − predicted slope) − e. */
   public void formResidual(double gamma) {
-    Kernels.differenceSum(gamma, rate, slope, -1, correction, update);
+    kernels.differenceSum(gamma, rate, slope, -1, correction, update);
   }
 
   /** Sets {@link #rate()} to the slope that the formula gives the trial value. */
   public void formSlope(double alpha) {
-    Kernels.sum(1, slope, alpha, correction, rate);
+    kernels.sum(1, slope, alpha, correction, rate);
   }
 
   /**
@@ -115,20 +137,17 @@ public final class History {
    */
   public double correct(double scale) {
     return norms.rootMeanSquare(
-        kernels.correct(scale, update, correction, predicted, value, weights, 0, size));
+        split.applies(size)
+            ? split.sum(size, (from, to) -> loops.correct(this, scale, from, to))
+            : loops.correct(this, scale, 0, size));
   }
 
   public void accept(Formula formula, int order) {
-    kernels.advance(
-        columns,
-        order,
-        formula.scales,
-        formula.gain,
-        formula.topGain,
-        predicted,
-        correction,
-        0,
-        size);
+    if (split.applies(size)) {
+      split.run(size, (from, to) -> loops.advance(this, formula, order, from, to));
+    } else {
+      loops.advance(this, formula, order, 0, size);
+    }
     double[] spent = lastCorrection;
     lastCorrection = correction;
     correction = spent;
@@ -143,16 +162,16 @@ public final class History {
    * Returns the same for the step being tried, one below {@code above}, which may be lower still.
    */
   double trialLowerOrderError(Formula formula, int order, int above) {
-    System.arraycopy(correction, 0, update, 0, size);
-    for (int j = order; j >= above; j--) {
-      kernels.add(formula.scales[j], columns[j], update, 0, size);
+    kernels.sum(1, correction, formula.scales[order], columns[order], update);
+    for (int j = order - 1; j >= above; j--) {
+      kernels.add(formula.scales[j], columns[j], update);
     }
     return formula.lowerErrorConstant(above) * errorNorm(update);
   }
 
   /** Returns the same for one order higher. The step before must have had the same order. */
   double higherOrderError(Formula formula, int order) {
-    Kernels.sum(1, lastCorrection, -formula.previousCorrectionWeight(order), correction, update);
+    kernels.sum(1, lastCorrection, -formula.previousCorrectionWeight(order), correction, update);
     return formula.higherErrorConstant(order) * errorNorm(update);
   }
 
@@ -166,9 +185,9 @@ public final class History {
   /** Changes the order by one. */
   public void changeOrder(Formula formula, int from, int to) {
     if (to > from) {
-      formula.raiseOrder(from, columns, lastCorrection);
+      formula.raiseOrder(from, columns, lastCorrection, kernels);
     } else {
-      formula.lowerOrder(from, columns);
+      formula.lowerOrder(from, columns, kernels);
     }
   }
 
@@ -177,17 +196,17 @@ public final class History {
   }
 
   public double norm(double[] vector) {
-    return norms.rootMeanSquare(kernels.dot(vector, vector, weights, 0, size));
+    return norms.rootMeanSquare(kernels.dot(vector, vector, weights));
   }
 
   /** Returns the norm of the error test. */
   public double errorNorm(double[] vector) {
-    return norms.rootMeanSquare(kernels.dot(vector, vector, testWeights, 0, size));
+    return norms.rootMeanSquare(kernels.dot(vector, vector, testWeights));
   }
 
   /** Returns the inner product that belongs to {@link #norm}, times the number of unknowns. */
   public double dot(double[] x, double[] y) {
-    return norms.space().sum(kernels.dot(x, y, weights, 0, size));
+    return norms.space().sum(kernels.dot(x, y, weights));
   }
 
   /** Returns whether this vector takes part in the error test. */

@@ -1,5 +1,6 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.pure.checkpoint.Archive;
 
 /**
@@ -57,12 +58,12 @@ final class ImplicitBdf extends DifferenceFormula {
   }
 
   @Override
-  void raiseOrder(int order, double[][] columns, double[] correction) {
-    System.arraycopy(correction, 0, columns[order + 1], 0, correction.length);
+  void raiseOrder(int order, double[][] columns, double[] correction, Kernels kernels) {
+    kernels.copy(correction, columns[order + 1]);
   }
 
   @Override
-  void lowerOrder(int order, double[][] columns) {
+  void lowerOrder(int order, double[][] columns, Kernels kernels) {
     // The other columns are those of the polynomial through one value fewer.
   }
 }

@@ -39,6 +39,12 @@ final class FactoredSystem implements NewtonSystem {
   }
 
   @Override
+  public boolean solveTogether(double[][] vectors, int from, int to) {
+    factors.solve(vectors, from, to);
+    return true;
+  }
+
+  @Override
   public void forget() {
     factors.forget();
   }

@@ -5,11 +5,12 @@ import static java.util.Objects.requireNonNull;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Equations;
 import org.sundials4j.model.JacobianProduct;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Linearization;
-import org.sundials4j.pure.kernel.Kernels;
+import org.sundials4j.model.Model;
 import org.sundials4j.pure.krylov.KrylovMethod;
 import org.sundials4j.pure.krylov.KrylovSystem;
 
@@ -31,14 +32,19 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   private @Nullable Linearization point;
   private boolean near;
 
+  /** Whether residuals are measured in the norm that sizes a difference. */
+  private boolean oneNorm;
+
+  private double unexplained;
+
   MatrixFreeSystem(LinearPlan.Krylov plan, Equations equations, int size) {
     this.equations = equations;
     product = plan.product();
     toleranceFactor = plan.settings().toleranceFactor();
     left = NewtonSystem.of(plan.left(), equations, size);
     right = NewtonSystem.of(plan.right(), equations, size);
-    kernels = Kernels.forLength(size);
-    moved = new double[size];
+    kernels = equations.norms().kernels();
+    moved = new double[product.isSupplied() ? 0 : size];
     method = KrylovMethod.of(plan.settings(), this, size, equations.norms(), equations.counters());
   }
 
@@ -65,14 +71,18 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
       Linearization at, double[] b, double[] weights, double tolerance, boolean first) {
     point = at;
     double target = toleranceFactor * tolerance;
-    if (at.hasScaledResidual() && norm(b, weights) <= target) {
+    oneNorm = weights == at.errorWeights();
+    unexplained = 1;
+    double norm = at.hasScaledResidual() ? norm(b, weights) : Double.NaN;
+    if (norm <= target) {
       // Already small enough. At first, b itself is kept as the correction, for the error estimate.
       if (!first) {
         Arrays.fill(b, 0);
       }
       return Result.SOLVED;
     }
-    double residual = method.solve(b, weights, target);
+    double residual = method.solve(b, left.needsSetUp() ? Double.NaN : norm, weights, target);
+    unexplained = method.wasOrthogonal() ? residual / method.startNorm() : Double.NaN;
     if (residual <= target) {
       return Result.SOLVED;
     }
@@ -87,28 +97,43 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   }
 
   @Override
-  public boolean multiply(double[] v, double[] out) {
+  public double orthogonalResidual() {
+    return unexplained;
+  }
+
+  /** A search for a root has few solves, each with a strong preconditioner. */
+  @Override
+  public boolean keepsDirections() {
+    return !(equations instanceof Model);
+  }
+
+  @Override
+  public boolean multiply(double scale, double[] v, boolean unit, double[] out) {
     Linearization at = requireNonNull(point);
     equations.counters().add(Counter.JACOBIAN_PRODUCTS);
     if (product.isSupplied()) {
       boolean good = product.multiply(at, v, out);
-      Kernels.sum(at.identityCoefficient(), v, at.jacobianCoefficient(), out, out);
+      double ofIdentity = scale * at.identityCoefficient();
+      double ofJacobian = scale * at.jacobianCoefficient();
+      if (ofIdentity != 0 || ofJacobian != 1) {
+        kernels.sum(ofIdentity, v, ofJacobian, out, out);
+      }
       return good;
     }
     // J v ≈ (f(y + σ v) − f(y)) / σ, where σ v has norm one.
-    double sigma = 1 / norm(v, at.errorWeights());
+    double sigma = unit && oneNorm ? scale : 1 / norm(v, at.errorWeights());
     if (Double.isInfinite(sigma)) {
       Arrays.fill(out, 0);
       return true;
     }
     for (int attempt = 0; attempt < MOST_PRODUCT_ATTEMPTS; attempt++, sigma /= -4) {
-      Kernels.sum(1, at.state(), sigma, v, moved);
+      kernels.sum(1, at.state(), sigma, v, moved);
       if (equations.evaluateNear(at, moved, out)) {
-        Kernels.differenceSum(
-            at.jacobianCoefficient() / sigma,
+        kernels.differenceSum(
+            scale / sigma * at.jacobianCoefficient(),
             out,
             at.functionValue(),
-            at.identityCoefficient(),
+            scale * at.identityCoefficient(),
             v,
             out);
         return true;
@@ -142,7 +167,7 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   }
 
   private double norm(double[] v, double[] weights) {
-    return equations.norms().rootMeanSquare(kernels.dot(v, v, weights, 0, v.length));
+    return equations.norms().rootMeanSquare(v, weights);
   }
 
   @Override

@@ -55,6 +55,19 @@ public interface NewtonSystem {
    */
   Result solve(Linearization at, double[] b, double[] weights, double tolerance, boolean first);
 
+  /**
+   * Solves exactly for the vectors {@code from} to {@code to} together, or returns false, having
+   * done nothing, if this system takes them one at a time.
+   */
+  default boolean solveTogether(double[][] vectors, int from, int to) {
+    return false;
+  }
+
+  /** Returns ‖r‖ / ‖b‖ of the last solve if r is orthogonal to M x, and otherwise NaN. */
+  default double orthogonalResidual() {
+    return Double.NaN;
+  }
+
   /** Returns whether the last solve, if it only improved, came near enough for an integrator. */
   default boolean cameNear() {
     return true;

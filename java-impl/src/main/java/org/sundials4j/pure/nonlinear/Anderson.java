@@ -1,7 +1,7 @@
 package org.sundials4j.pure.nonlinear;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Scaling;
-import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Anderson acceleration (Walker and Ni, 2011). With r = G(u) − u, it finds the γ that minimizes ‖r
@@ -13,6 +13,7 @@ final class Anderson {
   private static final double INDEPENDENT = 1e-7;
 
   private final Scaling scaling;
+  private final Kernels kernels;
   private final double damping;
   private final double[][] basis;
 
@@ -28,8 +29,9 @@ final class Anderson {
   private int count;
   private boolean started;
 
-  Anderson(int depth, double damping, Scaling scaling) {
+  Anderson(int depth, double damping, Scaling scaling, Kernels kernels) {
     this.scaling = scaling;
+    this.kernels = kernels;
     this.damping = damping;
     int size = depth == 0 ? 0 : scaling.weights().length;
     basis = new double[depth][size];
@@ -48,7 +50,7 @@ final class Anderson {
   /** Overwrites r with the step to take. */
   void accelerate(double[] r) {
     if (basis.length == 0) {
-      Kernels.scale(damping, r, r);
+      kernels.scale(damping, r, r);
       return;
     }
     if (started) {
@@ -63,9 +65,9 @@ final class Anderson {
       }
       gamma[k] = sum / triangle[k][k];
     }
-    Kernels.scale(damping, r, r);
+    kernels.scale(damping, r, r);
     for (int k = 0; k < count; k++) {
-      Kernels.sum(1, r, -gamma[k], moves[k], r);
+      kernels.sum(1, r, -gamma[k], moves[k], r);
     }
     System.arraycopy(r, 0, lastStep, 0, r.length);
   }
@@ -82,18 +84,18 @@ final class Anderson {
   /** Adds the newest difference by Gram-Schmidt, unless it depends on the others. */
   private boolean append(double[] r) {
     double[] q = basis[count];
-    Kernels.sum(1, r, -1, lastResidual, q);
-    Kernels.sum(1, lastStep, damping, q, moves[count]);
+    kernels.sum(1, r, -1, lastResidual, q);
+    kernels.sum(1, lastStep, damping, q, moves[count]);
     double length = scaling.norm(q);
     for (int k = 0; k < count; k++) {
       triangle[count][k] = scaling.dot(basis[k], q, 1);
-      Kernels.sum(1, q, -triangle[count][k], basis[k], q);
+      kernels.sum(1, q, -triangle[count][k], basis[k], q);
     }
     double left = scaling.norm(q);
     if (!(left > INDEPENDENT * length)) {
       return false;
     }
-    Kernels.scale(1 / left, q, q);
+    kernels.scale(1 / left, q, q);
     triangle[count][count] = left;
     count++;
     return true;

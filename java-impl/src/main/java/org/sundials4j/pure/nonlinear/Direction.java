@@ -2,11 +2,11 @@ package org.sundials4j.pure.nonlinear;
 
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.Linearization;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSearch;
-import org.sundials4j.pure.kernel.Kernels;
 import org.sundials4j.spi.RootFinder;
 
 /** Solves J δ = −F at each iterate, and decides when J or its preconditioner is set up anew. */
@@ -15,6 +15,7 @@ final class Direction {
 
   private final RootSearch search;
   private final NonlinearModel model;
+  private final Kernels kernels;
   private final ScaledSystem solver;
   private final Linearization point;
   private final Forcing forcing;
@@ -31,6 +32,7 @@ final class Direction {
   Direction(RootSearch search) {
     this.search = search;
     model = search.model();
+    kernels = model.norms().kernels();
     solver = new ScaledSystem(search.plan(), model, model.residualScaling().weights());
     point = model.newLinearization(false);
     forcing = new Forcing(search.forcingTerm());
@@ -63,11 +65,16 @@ final class Direction {
 
   private boolean solve(Iterate at) {
     double floor = search.options().linearToleranceFloor() ? 0.01 * search.best().target() : 0;
-    Kernels.scale(-1, at.f, step);
+    kernels.scale(-1, at.f, step);
     if (!solver.solve(point, step, Math.max(floor, (forcing.eta() + Math.ulp(1.0)) * at.norm))) {
       return false;
     }
-    if (search.plan() instanceof LinearPlan.Krylov krylov) {
+    double left = solver.system.orthogonalResidual();
+    if (!Double.isNaN(left)) {
+      // F, J δ and the residual make a right triangle (Brown and Saad, 1990).
+      curvature = 1 - left * left;
+      slope = -curvature;
+    } else if (search.plan() instanceof LinearPlan.Krylov krylov) {
       model.counters().add(Counter.JACOBIAN_PRODUCTS);
       if (!krylov.product().multiply(point, step, image)) {
         return false;

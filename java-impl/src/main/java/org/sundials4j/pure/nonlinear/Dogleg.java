@@ -8,7 +8,6 @@ import org.sundials4j.model.MatrixLayout;
 import org.sundials4j.model.RootSearch;
 import org.sundials4j.model.Scaling;
 import org.sundials4j.model.Transposition;
-import org.sundials4j.pure.kernel.Kernels;
 
 /**
  * Powell's dogleg (1970). The path runs down the gradient of ‖F‖ to the minimum of the linear model
@@ -59,7 +58,7 @@ final class Dogleg extends StepRule {
     }
     while (true) {
       cutPath(end);
-      Kernels.scale(allowed(1, from.u, step), step, step);
+      kernels.scale(allowed(1, from.u, step), step, step);
       multiply(step);
       double predicted =
           -2 * residuals.dot(from.f, image, from.norm) - residuals.dot(image, image, from.norm);
@@ -96,10 +95,10 @@ final class Dogleg extends StepRule {
     }
     double steepness = unknowns.norm(cauchy);
     if (steepness > 0) {
-      Kernels.scale(-1 / steepness, cauchy, cauchy);
+      kernels.scale(-1 / steepness, cauchy, cauchy);
       multiply(cauchy);
       double response = residuals.norm(image);
-      Kernels.scale((from.norm / response) * (steepness / response), cauchy, cauchy);
+      kernels.scale((from.norm / response) * (steepness / response), cauchy, cauchy);
     }
   }
 
@@ -109,14 +108,14 @@ final class Dogleg extends StepRule {
     if (unknowns.norm(end) <= radius) {
       System.arraycopy(end, 0, step, 0, step.length);
     } else if (corner >= 1) {
-      Kernels.scale(1 / corner, cauchy, step);
+      kernels.scale(1 / corner, cauchy, step);
     } else {
       // ‖cauchy + τ leg‖ = radius, for a leg of that length.
-      Kernels.sum(1, end, -1, cauchy, step);
-      Kernels.scale(radius / unknowns.norm(step), step, step);
+      kernels.sum(1, end, -1, cauchy, step);
+      kernels.scale(radius / unknowns.norm(step), step, step);
       double along = unknowns.dot(cauchy, step, radius);
       double room = 1 - corner * corner;
-      Kernels.sum(1, cauchy, room / (along + Math.sqrt(along * along + room)), step, step);
+      kernels.sum(1, cauchy, room / (along + Math.sqrt(along * along + room)), step, step);
     }
   }
 

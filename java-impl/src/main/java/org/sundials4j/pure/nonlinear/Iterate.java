@@ -1,8 +1,8 @@
 package org.sundials4j.pure.nonlinear;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.RootSearch;
-import org.sundials4j.pure.kernel.Kernels;
 
 /** A point, with F and ‖D_F F‖₂ there. */
 final class Iterate {
@@ -13,9 +13,11 @@ final class Iterate {
   double norm;
 
   private final BestPoint best;
+  private final Kernels kernels;
 
   Iterate(RootSearch search) {
     best = search.best();
+    kernels = search.model().norms().kernels();
     u = new double[search.model().size()];
     f = new double[u.length];
   }
@@ -28,7 +30,7 @@ final class Iterate {
 
   /** Moves by a multiple of a step from another point, and evaluates F. */
   void moveTo(Iterate from, double multiple, double[] step) {
-    Kernels.sum(1, from.u, multiple, step, u);
+    kernels.sum(1, from.u, multiple, step, u);
     norm = best.attempt(u, f);
   }
 }

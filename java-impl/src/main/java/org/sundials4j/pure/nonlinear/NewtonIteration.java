@@ -4,7 +4,6 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSearch;
-import org.sundials4j.pure.kernel.Kernels;
 import org.sundials4j.spi.RootFinder;
 
 /** Newton's method, exact, modified or inexact (Hindmarsh et al., 2005, section 2.2). */
@@ -50,7 +49,7 @@ public final class NewtonIteration implements RootFinder {
       if (failure != null) {
         return failure;
       }
-      Kernels.sum(1, next.u, -1, current.u, change);
+      model.norms().kernels().sum(1, next.u, -1, current.u, change);
       double length = model.stateScaling().relativeLength(change, next.u);
       if (length <= rule.stepTolerance && !direction.renew()) {
         return Outcome.STALLED;

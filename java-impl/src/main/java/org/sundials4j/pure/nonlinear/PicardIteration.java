@@ -18,7 +18,8 @@ public final class PicardIteration implements RootFinder {
         new Anderson(
             search.andersonDepth(),
             search.options().strategy().damping(),
-            search.model().stateScaling());
+            search.model().stateScaling(),
+            search.model().norms().kernels());
     current = new Iterate(search);
   }
 

@@ -1,5 +1,6 @@
 package org.sundials4j.pure.nonlinear;
 
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSearch;
 
@@ -9,11 +10,13 @@ abstract sealed class StepRule permits FullStep, LineSearch, Dogleg {
   private static final double TO_BOUND = 0.9;
 
   final NonlinearModel model;
+  final Kernels kernels;
   final double stepTolerance;
   final double maxStep;
 
   StepRule(RootSearch search) {
     model = search.model();
+    kernels = model.norms().kernels();
     stepTolerance = search.stepTolerance();
     maxStep = search.maxStep();
   }

@@ -1,5 +1,6 @@
 package org.sundials4j.pure.stepper;
 
+import java.util.Arrays;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Counters;
@@ -23,6 +24,7 @@ abstract sealed class Corrector permits OdeCorrector, DaeCorrector {
   final int mostIterations;
   final double convergenceCoefficient;
   private final Model model;
+  private final double[][] updates;
   private final boolean direct;
   double time;
   double gamma;
@@ -40,6 +42,8 @@ abstract sealed class Corrector permits OdeCorrector, DaeCorrector {
     blocks = model.blocks();
     counters = model.counters();
     state = histories[Blocks.STATE];
+    updates = new double[histories.length][];
+    Arrays.setAll(updates, block -> histories[block].update());
     system = NewtonSystem.of(model.linearPlan(), model, blocks.size());
     point = model.newLinearization();
     mostIterations = model.limits().maxIterations();
@@ -124,13 +128,23 @@ abstract sealed class Corrector permits OdeCorrector, DaeCorrector {
                 out);
   }
 
-  /** Overwrites a block's residual with its update, and returns whether that is of use. */
-  final boolean solveLinearSystem(History history, boolean first) {
-    NewtonSystem.Result result =
-        system.solve(point, history.update(), history.weights(), tolerance, first);
-    // A solve that stops far short gives a small update, which could pass for convergence.
-    return result == NewtonSystem.Result.SOLVED
-        || (result == NewtonSystem.Result.IMPROVED && first && system.cameNear());
+  /**
+   * Overwrites the residuals of a stage with their updates, and returns whether those are of use.
+   */
+  final boolean solveLinearSystems(Stage stage, boolean first) {
+    if (stage.end > stage.first + 1 && system.solveTogether(updates, stage.first, stage.end)) {
+      return true;
+    }
+    for (int block = stage.first; block < stage.end; block++) {
+      NewtonSystem.Result result =
+          system.solve(point, updates[block], histories[block].weights(), tolerance, first);
+      // A solve that stops far short gives a small update, which could pass for convergence.
+      if (result != NewtonSystem.Result.SOLVED
+          && !(result == NewtonSystem.Result.IMPROVED && first && system.cameNear())) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Returns the largest norm of e among the controlled blocks of a stage. */

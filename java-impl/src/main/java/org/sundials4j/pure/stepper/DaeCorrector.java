@@ -2,6 +2,7 @@ package org.sundials4j.pure.stepper;
 
 import java.util.Arrays;
 import org.sundials4j.Counter;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Clock;
 import org.sundials4j.model.DaeModel;
@@ -27,6 +28,7 @@ final class DaeCorrector extends Corrector {
 
   private final DaeResidual residual;
   private final Clock clock;
+  private final Kernels kernels;
   private final boolean testsAll;
   private final double[] stateResidual;
 
@@ -43,6 +45,7 @@ final class DaeCorrector extends Corrector {
     super(model, histories);
     residual = model.residual();
     clock = model.clock();
+    kernels = model.norms().kernels();
     testsAll = model.options().algebraicErrorControl();
     stateResidual = new double[blocks.size()];
     remainders = new double[blocks.quadrature()];
@@ -121,10 +124,8 @@ final class DaeCorrector extends Corrector {
       return FAILED;
     }
     point.moveTo(time, system.lags() ? matrixGamma : gamma);
-    for (int block = stage.first; block < stage.end; block++) {
-      if (!solveLinearSystem(histories[block], first)) {
-        return FAILED;
-      }
+    if (!solveLinearSystems(stage, first)) {
+      return FAILED;
     }
     // With a matrix for another α, differential components want a scale of ᾱ/α and the others one.
     double scale = system.lags() && matrixGamma != gamma ? 2 / (1 + matrixGamma * alpha) : 1;
@@ -155,7 +156,7 @@ final class DaeCorrector extends Corrector {
       if (!evaluateState()) {
         return false;
       }
-      System.arraycopy(stateResidual, 0, state.update(), 0, stateResidual.length);
+      kernels.copy(stateResidual, state.update());
     } else {
       state.formSlope(alpha);
     }

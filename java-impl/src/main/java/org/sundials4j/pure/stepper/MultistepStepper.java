@@ -13,7 +13,6 @@ import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.pure.checkpoint.Archive;
 import org.sundials4j.pure.checkpoint.Restorable;
-import org.sundials4j.pure.kernel.Kernels;
 import org.sundials4j.pure.multistep.ConstraintCheck;
 import org.sundials4j.pure.multistep.DaeStepControl;
 import org.sundials4j.pure.multistep.Formula;
@@ -131,7 +130,7 @@ public final class MultistepStepper implements Restorable {
   @Override
   public Outcome step(double limit) {
     for (History history : histories) {
-      if (!history.weigh()) {
+      if (!history.isWithinPrecision()) {
         return Outcome.TOLERANCE_TOO_SMALL;
       }
     }
@@ -291,7 +290,7 @@ public final class MultistepStepper implements Restorable {
   public void errors(double[] weights, double[] localErrors) {
     History state = histories[Blocks.STATE];
     System.arraycopy(state.weights(), 0, weights, 0, weights.length);
-    Kernels.scale(acceptedErrorConstant, state.lastCorrection(), localErrors);
+    model.norms().kernels().scale(acceptedErrorConstant, state.lastCorrection(), localErrors);
   }
 
   @Override

@@ -66,7 +66,7 @@ final class OdeCorrector extends Corrector {
         return FAILED;
       }
       counters.add(stage.iterations);
-      if (!solveLinearSystems(stage, iteration == 0)) {
+      if (!findUpdates(stage, iteration == 0)) {
         return FAILED;
       }
       // With a matrix for another γ, stiff components want a scale of γ̄/γ and the others one.
@@ -109,18 +109,15 @@ final class OdeCorrector extends Corrector {
     return system.setUp(point, refresh);
   }
 
-  private boolean solveLinearSystems(Stage stage, boolean first) {
+  private boolean findUpdates(Stage stage, boolean first) {
     if (system.readsFunctionValue() && !evaluateState()) {
       return false;
     }
     point.moveTo(time, system.lags() ? policy.matrixGamma() : gamma);
     for (int block = stage.first; block < stage.end; block++) {
       histories[block].formResidual(gamma);
-      if (!solveLinearSystem(histories[block], first)) {
-        return false;
-      }
     }
-    return true;
+    return solveLinearSystems(stage, first);
   }
 
   private boolean evaluate(Stage stage) {

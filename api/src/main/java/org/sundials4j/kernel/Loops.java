@@ -1,0 +1,122 @@
+package org.sundials4j.kernel;
+
+import java.lang.invoke.MethodHandles;
+import java.util.Arrays;
+
+/** The {@link Kernels} over components {@code from} to {@code to}, as plain loops. */
+class Loops {
+  private static final Loops PLAIN = new Loops();
+
+  /** Apart, so that a program of small problems never loads the Vector API. */
+  private static final class Best {
+    static final Loops LOOPS =
+        Simd.load(PLAIN, MethodHandles.lookup(), api -> Loops.class.getModule().addReads(api));
+  }
+
+  static Loops forLength(int length) {
+    return length < Simd.SHORTEST ? PLAIN : Best.LOOPS;
+  }
+
+  boolean hasFusedMultiplyAdd() {
+    return false;
+  }
+
+  void clear(double[] x) {
+    Arrays.fill(x, 0);
+  }
+
+  void scale(double a, double[] x, double[] out, int from, int to) {
+    for (int i = from; i < to; i++) {
+      out[i] = a * x[i];
+    }
+  }
+
+  void sum(double a, double[] x, double b, double[] y, double[] out, int from, int to) {
+    for (int i = from; i < to; i++) {
+      out[i] = a * x[i] + b * y[i];
+    }
+  }
+
+  void differenceSum(
+      double a, double[] x, double[] y, double b, double[] z, double[] out, int from, int to) {
+    for (int i = from; i < to; i++) {
+      out[i] = a * (x[i] - y[i]) + b * z[i];
+    }
+  }
+
+  void differenceRun(double a, double[] x, double[] y, int first, int count, double[] out, int at) {
+    for (int i = 0; i < count; i++) {
+      out[at + i] = a * (x[first + i] - y[first + i]);
+    }
+  }
+
+  void combine(
+      double[][] vectors, int count, double[] coefficients, double[] out, int from, int to) {
+    for (int i = from; i < to; i++) {
+      double sum = 0;
+      for (int j = count - 1; j >= 0; j--) {
+        sum += vectors[j][i] * coefficients[j];
+      }
+      out[i] = sum;
+    }
+  }
+
+  double dot(double[] x, double[] y, double[] w, int from, int to) {
+    double sum = 0;
+    for (int i = from; i < to; i++) {
+      sum += (x[i] * w[i]) * (y[i] * w[i]);
+    }
+    return sum;
+  }
+
+  double addAndDot(double a, double[] x, double[] y, double[] z, double[] w, int from, int to) {
+    double sum = 0;
+    for (int i = from; i < to; i++) {
+      y[i] += x[i] * a;
+      sum += (y[i] * w[i]) * (z[i] * w[i]);
+    }
+    return sum;
+  }
+
+  double magnitude(double[] x, double[] w, int from, int to) {
+    double sum = 0;
+    for (int i = from; i < to; i++) {
+      sum += Math.abs(x[i] * w[i]);
+    }
+    return sum;
+  }
+
+  double largest(double[] x, double[] w, int from, int to) {
+    double largest = 0;
+    for (int i = from; i < to; i++) {
+      if (Math.abs(x[i] * w[i]) > largest) {
+        largest = Math.abs(x[i] * w[i]);
+      }
+    }
+    return largest;
+  }
+
+  double largestRatio(double[] x, double[] y, double[] floors, int from, int to) {
+    double largest = 0;
+    for (int i = from; i < to; i++) {
+      double size = Math.abs(y[i]) + floors[i];
+      if (Math.abs(x[i]) > largest * size) {
+        largest = Math.abs(x[i]) / size;
+      }
+    }
+    return largest;
+  }
+
+  /** Returns Σ 0 x, which is NaN unless all of x is finite. */
+  double timesZero(double[] x, int from, int to) {
+    double sum = 0;
+    int i = from;
+    for (; i < to - 3; i += 4) {
+      sum += (0 * x[i] + 0 * x[i + 1]) + (0 * x[i + 2] + 0 * x[i + 3]);
+    }
+    for (; i < to; i++) {
+      sum += 0 * x[i];
+    }
+    return sum;
+  }
+}

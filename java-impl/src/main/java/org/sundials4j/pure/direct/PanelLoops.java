@@ -1,0 +1,108 @@
+package org.sundials4j.pure.direct;
+
+import java.lang.invoke.MethodHandles;
+import org.sundials4j.kernel.Simd;
+
+/**
+ * The inner loops of the eliminations, over rows {@code from} to {@code to}. A column is given by
+ * the position of its row 0, and the next lies {@code step} further on.
+ */
+class PanelLoops {
+  private static final PanelLoops PLAIN = new PanelLoops();
+
+  private static final class Best {
+    static final PanelLoops LOOPS =
+        Simd.load(PLAIN, MethodHandles.lookup(), api -> Best.class.getModule().addReads(api));
+  }
+
+  static PanelLoops forLength(int length) {
+    return length < Simd.SHORTEST ? PLAIN : Best.LOOPS;
+  }
+
+  /** sums += |column|. */
+  void addMagnitudes(double[] matrix, int column, double[] sums, int from, int to) {
+    for (int i = from; i < to; i++) {
+      sums[i] += Math.abs(matrix[column + i]);
+    }
+  }
+
+  /** target = a · scales · column. */
+  void scaleRows(
+      double a,
+      double[] matrix,
+      int column,
+      double[] scales,
+      double[] out,
+      int target,
+      int from,
+      int to) {
+    for (int i = from; i < to; i++) {
+      out[target + i] = matrix[column + i] * a * scales[i];
+    }
+  }
+
+  /**
+   * target −= Σ target[k] columns[k] over the four k from {@code first}, which lie out of range.
+   */
+  void eliminate(double[][] columns, int first, double[] target, int from, int to) {
+    double[] c0 = columns[first];
+    double[] c1 = columns[first + 1];
+    double[] c2 = columns[first + 2];
+    double[] c3 = columns[first + 3];
+    double a0 = target[first];
+    double a1 = target[first + 1];
+    double a2 = target[first + 2];
+    double a3 = target[first + 3];
+    for (int i = from; i < to; i++) {
+      target[i] -= (c0[i] * a0 + c1[i] * a1) + (c2[i] * a2 + c3[i] * a3);
+    }
+  }
+
+  /** y += a x. */
+  final void add(double a, double[] x, double[] y, int from, int to) {
+    for (int i = from; i < to; i++) {
+      y[i] += x[i] * a;
+    }
+  }
+
+  // In the others the rows make whole panels.
+
+  void scale(double a, double[] x, int from, int to) {
+    for (int i = from; i < to; i++) {
+      x[i] *= a;
+    }
+  }
+
+  /** target −= a · column. */
+  void subtract(double a, double[] matrix, int column, int target, int from, int to) {
+    for (int i = from; i < to; i++) {
+      matrix[target + i] -= a * matrix[column + i];
+    }
+  }
+
+  /** Subtracts from x the four columns of a panel, times its own components from {@code first}. */
+  void update(double[] matrix, int panel, int step, int first, double[] x, int from, int to) {
+    update(matrix, panel, step, first, x, 0, from, to);
+  }
+
+  /** Does the same for four columns of the matrix, on the rows after the panel's own. */
+  void updateTile(double[] matrix, int panel, int tile, int step, int first, int to) {
+    for (int k = 0; k < PanelLu.PANEL; k++) {
+      update(matrix, panel, step, first, matrix, tile + k * step, first + PanelLu.PANEL, to);
+    }
+  }
+
+  private static void update(
+      double[] m, int c0, int step, int first, double[] x, int target, int from, int to) {
+    int c1 = c0 + step;
+    int c2 = c1 + step;
+    int c3 = c2 + step;
+    double a0 = x[target + first];
+    double a1 = x[target + first + 1];
+    double a2 = x[target + first + 2];
+    double a3 = x[target + first + 3];
+    for (int i = from; i < to; i++) {
+      x[target + i] -= (m[c0 + i] * a0 + m[c1 + i] * a1) + (m[c2 + i] * a2 + m[c3 + i] * a3);
+    }
+  }
+}

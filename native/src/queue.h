@@ -1,0 +1,58 @@
+// Vector operations that wait to be done together.
+//
+// SUNDIALS makes a pass over memory for every operation. Here they are only noted, until a
+// reduction or a reader needs the results. Then all are done on one short chunk after another,
+// which stays in the first-level cache, and the threads of a vector space share the chunks.
+#ifndef S4J_QUEUE_H
+#define S4J_QUEUE_H
+
+#include <s4j/bridge.h>
+#include <stdbool.h>
+
+#include "simd.h"
+
+typedef enum {
+  S4J_SUM,       // z = a x + b y
+  S4J_SCALE,     // z = a x
+  S4J_CONSTANT,  // z = a
+  S4J_SHIFT,     // z = x + a
+  S4J_PRODUCT,   // z = x y
+  S4J_QUOTIENT,  // z = x / y
+  S4J_RECIPROCAL,
+  S4J_MAGNITUDE,
+  S4J_WEIGH,    // z = 1 / (a |x| + y)
+  S4J_DOT,      // the sum of x y
+  S4J_SQUARES,  // the sum of (x y)^2
+} s4j_kind;
+
+typedef struct {
+  s4j_kind kind;
+  double a, b;
+  const block *x, *y;
+  block *z;
+} s4j_operation;
+
+// What became of a strip of S4J_STRIP components.
+typedef struct {
+  double sum;
+  bool done;
+} s4j_strip;
+
+enum { S4J_QUEUE_ROOM = 96 };
+
+typedef struct {
+  int count;
+  int length;  // Of all the vectors in it.
+  int shortest_shared;
+  int strip_room;
+  s4j_strip *strips;
+  s4j_operation operations[S4J_QUEUE_ROOM];
+} s4j_queue;
+
+// Makes room for vectors of a length, and returns false if memory is short.
+bool s4j_queue_reserve(s4j_queue *queue, int length);
+
+// Does all that waits, and returns the sum of the last operation if that is a reduction.
+double s4j_queue_run(s4j_bridge *bridge, bool may_share);
+
+#endif
