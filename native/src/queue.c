@@ -3,7 +3,7 @@
 #include "upcall.h"
 
 // A dozen vectors of so many blocks fit the first-level cache.
-enum { CHUNK = 32 };
+enum { CHUNK = 128 };
 
 bool s4j_queue_reserve(s4j_queue *queue, int length) {
   const int needed = length / S4J_STRIP + 1;
@@ -15,6 +15,7 @@ bool s4j_queue_reserve(s4j_queue *queue, int length) {
   return true;
 }
 
+#define UNROLLED _Pragma("GCC unroll 13")
 #define EACH _Pragma("GCC unroll 4") for (int i = first; i < end; i++)
 
 // Adds to two sums, which hides the latency of adding. The padding is left out.
@@ -37,6 +38,39 @@ INLINE void reduce(const s4j_operation *of, bool squared, int first, int end, in
   }
   sums[0] = even;
   sums[1] = odd;
+}
+
+INLINE void triangle(block *const *columns, int order, int first, int end) {
+  for (int i = first; i < end; i++) {
+    block held[S4J_HIGHEST_ORDER + 1];
+    UNROLLED for (int j = 0; j <= order; j++) held[j] = columns[j][i];
+    UNROLLED for (int length = order; length > 0; length--) {
+      UNROLLED for (int j = 1; j <= length; j++) held[j] += held[j - 1];
+      columns[length][i] = held[length];
+    }
+  }
+}
+
+// A constant order lets the compiler keep the columns in registers.
+#define ORDER(q)                                 \
+  case q:                                        \
+    triangle(operation->columns, q, first, end); \
+    break
+
+INLINE void apply_triangle(const s4j_operation *operation, int first, int end) {
+  switch (operation->order) {
+    ORDER(2);
+    ORDER(3);
+    ORDER(4);
+    ORDER(5);
+    ORDER(6);
+    ORDER(7);
+    ORDER(8);
+    ORDER(9);
+    ORDER(10);
+    ORDER(11);
+    ORDER(12);
+  }
 }
 
 INLINE void apply(const s4j_operation *operation, int first, int end, int length, block *sums) {
@@ -71,6 +105,9 @@ INLINE void apply(const s4j_operation *operation, int first, int end, int length
     case S4J_WEIGH:
       EACH z[i] = 1 / (a * MAGNITUDE(x[i]) + y[i]);
       break;
+    case S4J_TRIANGLE:
+      apply_triangle(operation, first, end);
+      break;
     case S4J_DOT:
       reduce(operation, false, first, end, length, sums);
       break;
@@ -103,6 +140,7 @@ void s4j_vectors_work(s4j_bridge *bridge, int from, int to) {
 
 double s4j_queue_run(s4j_bridge *bridge, bool may_share) {
   s4j_queue *queue = &bridge->queue;
+  s4j_queue_fuse(queue);
   const int strips = (queue->length - 1) / S4J_STRIP + 1;
   const bool shared = may_share && queue->length >= queue->shortest_shared;
   if (shared) {

@@ -20,16 +20,19 @@ typedef enum {
   S4J_QUOTIENT,  // z = x / y
   S4J_RECIPROCAL,
   S4J_MAGNITUDE,
-  S4J_WEIGH,    // z = 1 / (a |x| + y)
-  S4J_DOT,      // the sum of x y
-  S4J_SQUARES,  // the sum of (x y)^2
+  S4J_WEIGH,     // z = 1 / (a |x| + y)
+  S4J_TRIANGLE,  // the additions of Pascal's triangle on the columns
+  S4J_DOT,       // the sum of x y
+  S4J_SQUARES,   // the sum of (x y)^2
 } s4j_kind;
 
 typedef struct {
   s4j_kind kind;
+  int order;
   double a, b;
   const block *x, *y;
   block *z;
+  block **columns;
 } s4j_operation;
 
 // What became of a strip of S4J_STRIP components.
@@ -38,7 +41,7 @@ typedef struct {
   bool done;
 } s4j_strip;
 
-enum { S4J_QUEUE_ROOM = 96 };
+enum { S4J_QUEUE_ROOM = 160, S4J_HIGHEST_ORDER = 12 };
 
 typedef struct {
   int count;
@@ -47,10 +50,13 @@ typedef struct {
   int strip_room;
   s4j_strip *strips;
   s4j_operation operations[S4J_QUEUE_ROOM];
+  block *columns[S4J_QUEUE_ROOM];  // A triangle has no more columns than additions.
 } s4j_queue;
 
 // Makes room for vectors of a length, and returns false if memory is short.
 bool s4j_queue_reserve(s4j_queue *queue, int length);
+
+void s4j_queue_fuse(s4j_queue *queue);
 
 // Does all that waits, and returns the sum of the last operation if that is a reduction.
 double s4j_queue_run(s4j_bridge *bridge, bool may_share);

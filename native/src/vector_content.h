@@ -17,6 +17,7 @@ typedef struct {
   int blocks;
   int number;  // By which Java knows it, from 1; given when it is first lent.
   bool serial;
+  const block *weighed;  // If these are error weights, and no norm has used them: of what.
   block data[];
 } s4j_vector;
 
@@ -40,8 +41,12 @@ static inline void s4j_enqueue(s4j_kind kind, double a, N_Vector x, double b, N_
   s4j_queue *queue = &bridge->queue;
   if (queue->count == S4J_QUEUE_ROOM || queue->length != length_of(x)) s4j_vectors_settle(bridge);
   queue->length = length_of(x);
-  queue->operations[queue->count++] = (s4j_operation){
-      kind, a, b, content(x)->data, y ? content(y)->data : NULL, z ? content(z)->data : NULL};
+  queue->operations[queue->count++] = (s4j_operation){.kind = kind,
+                                                      .a = a,
+                                                      .b = b,
+                                                      .x = content(x)->data,
+                                                      .y = y ? content(y)->data : NULL,
+                                                      .z = z ? content(z)->data : NULL};
 }
 
 void s4j_install_elementwise(N_Vector_Ops ops);

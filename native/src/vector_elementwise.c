@@ -1,4 +1,5 @@
 // The vector's elementwise operations. An output may be one of the inputs.
+#include <float.h>
 #include <math.h>
 
 #include "vector_content.h"
@@ -106,7 +107,17 @@ static int linear_combination_array(int count, int terms, double *c, N_Vector **
   return 0;
 }
 
+// SUNDIALS weighs a copy of each sensitivity.
+static const block *original(N_Vector v) {
+  const s4j_queue *queue = &content(v)->bridge->queue;
+  if (queue->count == 0) return content(v)->data;
+  const s4j_operation *last = &queue->operations[queue->count - 1];
+  return last->kind == S4J_SCALE && last->a == 1 && last->z == content(v)->data ? last->x
+                                                                                : content(v)->data;
+}
+
 void s4j_vector_weigh(double relative, N_Vector absolute, N_Vector y, N_Vector weights) {
+  content(weights)->weighed = content(y)->serial && relative > 2 * DBL_EPSILON ? original(y) : NULL;
   if (is_tiny(y)) {
     BOTH {
       const pair size = {fabs(pairs(y)[i][0]), fabs(pairs(y)[i][1])};

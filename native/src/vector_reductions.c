@@ -56,12 +56,24 @@ static int dot_multi(int count, N_Vector x, N_Vector *y, double *dots) {
 
 static double wl2_norm(N_Vector x, N_Vector w) { return sqrt(global_sum(x, local_squares(x, w))); }
 
+// Before each step SUNDIALS takes the norm of the solution in its own weights, only to see whether
+// that exceeds 1 / U. With a relative tolerance above U it cannot, and answering 1 keeps the end of
+// one step in the queue with the start of the next.
+static bool checks_precision(N_Vector x, N_Vector w) {
+  const bool checks = content(w)->weighed == content(x)->data;
+  content(w)->weighed = NULL;
+  return checks;
+}
+
 static double wrms_norm(N_Vector x, N_Vector w) {
+  if (checks_precision(x, w)) return 1;
   return sqrt(global_sum(x, local_squares(x, w)) / content(x)->global_length);
 }
 
 static int wrms_norm_array(int count, N_Vector *x, N_Vector *w, double *norms) {
-  for (int k = 0; k < count; k++) norms[k] = local_squares(x[k], w[k]);
+  for (int k = 0; k < count; k++) {
+    norms[k] = checks_precision(x[k], w[k]) ? length_of(x[k]) : local_squares(x[k], w[k]);
+  }
   reduce(x[0], S4J_CALL_SUM, norms, count);
   int largest = 0;
   for (int k = 0; k < count; k++) {

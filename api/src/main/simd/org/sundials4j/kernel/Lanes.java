@@ -3,7 +3,10 @@ package org.sundials4j.kernel;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.VectorSpecies;
 
-/** What the loops on the Vector API share. */
+/**
+ * What the loops on the Vector API share. No method here takes or returns a vector: wherever the
+ * JIT compiler declined to inline it, every vector would be allocated.
+ */
 public final class Lanes {
   /**
    * At most four lanes. Arrays are not aligned, so every wider access would straddle two cache
@@ -16,30 +19,13 @@ public final class Lanes {
 
   public static final int LANES = SPECIES.length();
 
-  /**
-   * Without the instruction, a fused operation takes a thousand times as long. AVX2 comes with it.
-   */
-  static final boolean FUSED = LANES >= 4 || System.getProperty("os.arch").equals("aarch64");
-
-  static {
-    if (LANES < 2) {
-      throw new UnsupportedOperationException("this processor has no vectors of doubles");
-    }
-  }
-
   private Lanes() {}
 
-  public static DoubleVector load(double[] array, int index) {
-    return DoubleVector.fromArray(SPECIES, array, index);
-  }
-
-  public static DoubleVector all(double value) {
-    return DoubleVector.broadcast(SPECIES, value);
-  }
-
-  /** Returns a b + c. */
-  public static DoubleVector multiplyAdd(DoubleVector a, DoubleVector b, DoubleVector c) {
-    return FUSED ? a.fma(b, c) : a.mul(b).add(c);
+  /** Without the instruction, a fused multiply-add takes a thousand times as long. AVX2 has it. */
+  public static void require() {
+    if (LANES < 4 && !(LANES == 2 && System.getProperty("os.arch").equals("aarch64"))) {
+      throw new UnsupportedOperationException("this processor has neither AVX2 nor NEON");
+    }
   }
 
   /** Returns where the last whole group of so many vectors ends. */
@@ -50,14 +36,7 @@ public final class Lanes {
   /**
    * Adds the lanes in a fixed order. That of {@code reduceLanes} may change once it is compiled.
    */
-  public static double total(DoubleVector sum) {
-    double total = sum.lane(0) + sum.lane(1);
-    if (LANES > 2) {
-      total += sum.lane(2) + sum.lane(3);
-    }
-    if (LANES > 4) {
-      total += (sum.lane(4) + sum.lane(5)) + (sum.lane(6) + sum.lane(7));
-    }
-    return total;
+  public static double total(double first, double second, double lastButOne, double last) {
+    return LANES == 2 ? first + second : (first + second) + (lastButOne + last);
   }
 }

@@ -1,11 +1,10 @@
 package org.sundials4j.kernel;
 
-import static org.sundials4j.kernel.Lanes.FUSED;
+import static jdk.incubator.vector.DoubleVector.broadcast;
+import static jdk.incubator.vector.DoubleVector.fromArray;
 import static org.sundials4j.kernel.Lanes.LANES;
-import static org.sundials4j.kernel.Lanes.all;
+import static org.sundials4j.kernel.Lanes.SPECIES;
 import static org.sundials4j.kernel.Lanes.bound;
-import static org.sundials4j.kernel.Lanes.load;
-import static org.sundials4j.kernel.Lanes.multiplyAdd;
 import static org.sundials4j.kernel.Lanes.total;
 
 import jdk.incubator.vector.DoubleVector;
@@ -16,18 +15,20 @@ import jdk.incubator.vector.VectorOperators;
  * loop. Reductions keep two sums, to hide the latency of adding.
  */
 final class SimdLoops extends Loops {
-  private final boolean fused = FUSED;
+  SimdLoops() {
+    Lanes.require();
+  }
 
   @Override
   boolean hasFusedMultiplyAdd() {
-    return fused;
+    return true;
   }
 
   @Override
   void scale(double a, double[] x, double[] out, int from, int to) {
     int bound = bound(from, to, 1);
     for (int i = from; i < bound; i += LANES) {
-      load(x, i).mul(a).intoArray(out, i);
+      fromArray(SPECIES, x, i).mul(a).intoArray(out, i);
     }
     super.scale(a, x, out, bound, to);
   }
@@ -36,7 +37,7 @@ final class SimdLoops extends Loops {
   void sum(double a, double[] x, double b, double[] y, double[] out, int from, int to) {
     int bound = bound(from, to, 1);
     for (int i = from; i < bound; i += LANES) {
-      load(x, i).mul(a).add(load(y, i).mul(b)).intoArray(out, i);
+      fromArray(SPECIES, x, i).mul(a).add(fromArray(SPECIES, y, i).mul(b)).intoArray(out, i);
     }
     super.sum(a, x, b, y, out, bound, to);
   }
@@ -46,7 +47,11 @@ final class SimdLoops extends Loops {
       double a, double[] x, double[] y, double b, double[] z, double[] out, int from, int to) {
     int bound = bound(from, to, 1);
     for (int i = from; i < bound; i += LANES) {
-      load(x, i).sub(load(y, i)).mul(a).add(load(z, i).mul(b)).intoArray(out, i);
+      fromArray(SPECIES, x, i)
+          .sub(fromArray(SPECIES, y, i))
+          .mul(a)
+          .add(fromArray(SPECIES, z, i).mul(b))
+          .intoArray(out, i);
     }
     super.differenceSum(a, x, y, b, z, out, bound, to);
   }
@@ -55,7 +60,10 @@ final class SimdLoops extends Loops {
   void differenceRun(double a, double[] x, double[] y, int first, int count, double[] out, int at) {
     int bound = bound(0, count, 1);
     for (int i = 0; i < bound; i += LANES) {
-      load(x, first + i).sub(load(y, first + i)).mul(a).intoArray(out, at + i);
+      fromArray(SPECIES, x, first + i)
+          .sub(fromArray(SPECIES, y, first + i))
+          .mul(a)
+          .intoArray(out, at + i);
     }
     super.differenceRun(a, x, y, first + bound, count - bound, out, at + bound);
   }
@@ -65,12 +73,12 @@ final class SimdLoops extends Loops {
       double[][] vectors, int count, double[] coefficients, double[] out, int from, int to) {
     int bound = bound(from, to, 2);
     for (int i = from; i < bound; i += 2 * LANES) {
-      DoubleVector low = all(0);
-      DoubleVector high = all(0);
+      DoubleVector low = broadcast(SPECIES, 0);
+      DoubleVector high = broadcast(SPECIES, 0);
       for (int j = count - 1; j >= 0; j--) {
-        DoubleVector coefficient = all(coefficients[j]);
-        low = multiplyAdd(load(vectors[j], i), coefficient, low);
-        high = multiplyAdd(load(vectors[j], i + LANES), coefficient, high);
+        DoubleVector coefficient = broadcast(SPECIES, coefficients[j]);
+        low = fromArray(SPECIES, vectors[j], i).fma(coefficient, low);
+        high = fromArray(SPECIES, vectors[j], i + LANES).fma(coefficient, high);
       }
       low.intoArray(out, i);
       high.intoArray(out, i + LANES);
@@ -81,50 +89,54 @@ final class SimdLoops extends Loops {
   @Override
   double dot(double[] x, double[] y, double[] w, int from, int to) {
     int bound = bound(from, to, 2);
-    DoubleVector low = all(0);
-    DoubleVector high = all(0);
+    DoubleVector low = broadcast(SPECIES, 0);
+    DoubleVector high = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += 2 * LANES) {
-      low = addProduct(load(x, i), y, w, i, low);
-      high = addProduct(load(x, i + LANES), y, w, i + LANES, high);
+      DoubleVector w0 = fromArray(SPECIES, w, i);
+      DoubleVector w1 = fromArray(SPECIES, w, i + LANES);
+      low = fromArray(SPECIES, x, i).mul(w0).fma(fromArray(SPECIES, y, i).mul(w0), low);
+      high =
+          fromArray(SPECIES, x, i + LANES)
+              .mul(w1)
+              .fma(fromArray(SPECIES, y, i + LANES).mul(w1), high);
     }
-    return total(low.add(high)) + super.dot(x, y, w, bound, to);
-  }
-
-  private static DoubleVector addProduct(
-      DoubleVector x, double[] y, double[] w, int i, DoubleVector sum) {
-    DoubleVector weight = load(w, i);
-    return multiplyAdd(x.mul(weight), load(y, i).mul(weight), sum);
+    DoubleVector sum = low.add(high);
+    return total(sum.lane(0), sum.lane(1), sum.lane(LANES - 2), sum.lane(LANES - 1))
+        + super.dot(x, y, w, bound, to);
   }
 
   @Override
   double addAndDot(double a, double[] x, double[] y, double[] z, double[] w, int from, int to) {
     int bound = bound(from, to, 1);
-    DoubleVector sum = all(0);
+    DoubleVector sum = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += LANES) {
-      DoubleVector updated = multiplyAdd(load(x, i), all(a), load(y, i));
+      DoubleVector updated =
+          fromArray(SPECIES, x, i).fma(broadcast(SPECIES, a), fromArray(SPECIES, y, i));
       updated.intoArray(y, i);
-      DoubleVector weight = load(w, i);
-      sum = sum.add(updated.mul(weight).mul(load(z, i).mul(weight)));
+      DoubleVector weight = fromArray(SPECIES, w, i);
+      sum = sum.add(updated.mul(weight).mul(fromArray(SPECIES, z, i).mul(weight)));
     }
-    return total(sum) + super.addAndDot(a, x, y, z, w, bound, to);
+    return total(sum.lane(0), sum.lane(1), sum.lane(LANES - 2), sum.lane(LANES - 1))
+        + super.addAndDot(a, x, y, z, w, bound, to);
   }
 
   @Override
   double magnitude(double[] x, double[] w, int from, int to) {
     int bound = bound(from, to, 1);
-    DoubleVector sum = all(0);
+    DoubleVector sum = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += LANES) {
-      sum = sum.add(load(x, i).mul(load(w, i)).abs());
+      sum = sum.add(fromArray(SPECIES, x, i).mul(fromArray(SPECIES, w, i)).abs());
     }
-    return total(sum) + super.magnitude(x, w, bound, to);
+    return total(sum.lane(0), sum.lane(1), sum.lane(LANES - 2), sum.lane(LANES - 1))
+        + super.magnitude(x, w, bound, to);
   }
 
   @Override
   double largest(double[] x, double[] w, int from, int to) {
     int bound = bound(from, to, 1);
-    DoubleVector largest = all(0);
+    DoubleVector largest = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += LANES) {
-      DoubleVector size = load(x, i).mul(load(w, i)).abs();
+      DoubleVector size = fromArray(SPECIES, x, i).mul(fromArray(SPECIES, w, i)).abs();
       largest = largest.blend(size, largest.lt(size));
     }
     return Math.max(largest.reduceLanes(VectorOperators.MAX), super.largest(x, w, bound, to));
@@ -133,9 +145,12 @@ final class SimdLoops extends Loops {
   @Override
   double largestRatio(double[] x, double[] y, double[] floors, int from, int to) {
     int bound = bound(from, to, 1);
-    DoubleVector largest = all(0);
+    DoubleVector largest = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += LANES) {
-      DoubleVector ratio = load(x, i).abs().div(load(y, i).abs().add(load(floors, i)));
+      DoubleVector ratio =
+          fromArray(SPECIES, x, i)
+              .abs()
+              .div(fromArray(SPECIES, y, i).abs().add(fromArray(SPECIES, floors, i)));
       largest = largest.blend(ratio, largest.lt(ratio));
     }
     return Math.max(
@@ -145,13 +160,15 @@ final class SimdLoops extends Loops {
   @Override
   double timesZero(double[] x, int from, int to) {
     int bound = bound(from, to, 4);
-    DoubleVector zero = all(0);
+    DoubleVector zero = broadcast(SPECIES, 0);
     DoubleVector sum = zero;
     for (int i = from; i < bound; i += 4 * LANES) {
-      DoubleVector low = multiplyAdd(load(x, i), zero, load(x, i + LANES).mul(zero));
-      DoubleVector high = multiplyAdd(load(x, i + 2 * LANES), zero, low);
-      sum = sum.add(multiplyAdd(load(x, i + 3 * LANES), zero, high));
+      DoubleVector low =
+          fromArray(SPECIES, x, i).fma(zero, fromArray(SPECIES, x, i + LANES).mul(zero));
+      DoubleVector high = fromArray(SPECIES, x, i + 2 * LANES).fma(zero, low);
+      sum = sum.add(fromArray(SPECIES, x, i + 3 * LANES).fma(zero, high));
     }
-    return total(sum) + super.timesZero(x, bound, to);
+    return total(sum.lane(0), sum.lane(1), sum.lane(LANES - 2), sum.lane(LANES - 1))
+        + super.timesZero(x, bound, to);
   }
 }

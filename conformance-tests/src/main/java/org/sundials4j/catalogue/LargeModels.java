@@ -41,13 +41,20 @@ public final class LargeModels {
               double feed = p[0];
               double conversion = p[1];
               double diffusion = p[2] * (cells + 1.0) * (cells + 1.0);
+              double uWest = 1;
+              double vWest = 3;
+              double u = y[0];
+              double v = y[1];
               for (int k = 0; k < y.length; k += 2) {
-                double u = y[k];
-                double v = y[k + 1];
-                double uAround = (k > 0 ? y[k - 2] : 1) - 2 * u + (k + 2 < y.length ? y[k + 2] : 1);
-                double vAround = (k > 0 ? y[k - 1] : 3) - 2 * v + (k + 2 < y.length ? y[k + 3] : 3);
-                ydot[k] = feed + u * u * v - (conversion + 1) * u + diffusion * uAround;
-                ydot[k + 1] = conversion * u - u * u * v + diffusion * vAround;
+                double uEast = k + 2 < y.length ? y[k + 2] : 1;
+                double vEast = k + 2 < y.length ? y[k + 3] : 3;
+                ydot[k] =
+                    feed + u * u * v - (conversion + 1) * u + diffusion * (uWest - 2 * u + uEast);
+                ydot[k + 1] = conversion * u - u * u * v + diffusion * (vWest - 2 * v + vEast);
+                uWest = u;
+                vWest = v;
+                u = uEast;
+                v = vEast;
               }
             })
         .initialState(start)
@@ -121,16 +128,21 @@ public final class LargeModels {
     double feed = p[0];
     double conversion = p[1];
     double diffusion = p[2] * cells;
+    double uWest = y[last];
+    double vWest = y[cells + last];
+    double u = y[first];
+    double v = y[cells + first];
     for (int at = first; at <= last; at++) {
-      int west = at > first ? at - 1 : last;
-      int east = at < last ? at + 1 : first;
-      double u = y[at];
-      double v = y[cells + at];
-      double uAround = y[west] + y[east] + y[at + north] + y[at + south] - 4 * u;
-      double vAround =
-          y[cells + west] + y[cells + east] + y[cells + at + north] + y[cells + at + south] - 4 * v;
+      double uEast = at < last ? y[at + 1] : y[first];
+      double vEast = at < last ? y[cells + at + 1] : y[cells + first];
+      double uAround = uWest + uEast + y[at + north] + y[at + south] - 4 * u;
+      double vAround = vWest + vEast + y[cells + at + north] + y[cells + at + south] - 4 * v;
       ydot[at] = feed + u * u * v - (conversion + 1) * u + diffusion * uAround;
       ydot[cells + at] = conversion * u - u * u * v + diffusion * vAround;
+      uWest = u;
+      vWest = v;
+      u = uEast;
+      v = vEast;
     }
   }
 

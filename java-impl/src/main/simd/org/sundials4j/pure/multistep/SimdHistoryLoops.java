@@ -1,19 +1,23 @@
 package org.sundials4j.pure.multistep;
 
+import static jdk.incubator.vector.DoubleVector.broadcast;
+import static jdk.incubator.vector.DoubleVector.fromArray;
 import static org.sundials4j.kernel.Lanes.LANES;
-import static org.sundials4j.kernel.Lanes.all;
+import static org.sundials4j.kernel.Lanes.SPECIES;
 import static org.sundials4j.kernel.Lanes.bound;
-import static org.sundials4j.kernel.Lanes.load;
-import static org.sundials4j.kernel.Lanes.multiplyAdd;
 import static org.sundials4j.kernel.Lanes.total;
 
 import jdk.incubator.vector.DoubleVector;
+import org.sundials4j.kernel.Lanes;
 
 /**
  * The passes of a step on the Vector API. Those over all columns take several vectors at a time, to
  * spread the cost of reaching a column.
  */
 final class SimdHistoryLoops extends HistoryLoops {
+  SimdHistoryLoops() {
+    Lanes.require();
+  }
 
   @Override
   void predict(History history, Formula formula, int order, int from, int to) {
@@ -28,24 +32,24 @@ final class SimdHistoryLoops extends HistoryLoops {
     double[] predicted = history.predicted;
     double[] slope = history.slope;
     for (int i = from; i < to; i += 4 * LANES) {
-      DoubleVector v0 = all(0), v1 = v0, v2 = v0, v3 = v0;
+      DoubleVector v0 = broadcast(SPECIES, 0), v1 = v0, v2 = v0, v3 = v0;
       DoubleVector s0 = v0, s1 = v0, s2 = v0, s3 = v0;
       for (int j = order; j > 0; j--) {
         double[] column = columns[j];
-        DoubleVector inValue = all(formula.valueWeights[j]);
-        DoubleVector inSlope = all(formula.slopeWeights[j]);
-        DoubleVector c0 = load(column, i);
-        DoubleVector c1 = load(column, i + LANES);
-        DoubleVector c2 = load(column, i + 2 * LANES);
-        DoubleVector c3 = load(column, i + 3 * LANES);
-        v0 = multiplyAdd(c0, inValue, v0);
-        v1 = multiplyAdd(c1, inValue, v1);
-        v2 = multiplyAdd(c2, inValue, v2);
-        v3 = multiplyAdd(c3, inValue, v3);
-        s0 = multiplyAdd(c0, inSlope, s0);
-        s1 = multiplyAdd(c1, inSlope, s1);
-        s2 = multiplyAdd(c2, inSlope, s2);
-        s3 = multiplyAdd(c3, inSlope, s3);
+        DoubleVector inValue = broadcast(SPECIES, formula.valueWeights[j]);
+        DoubleVector inSlope = broadcast(SPECIES, formula.slopeWeights[j]);
+        DoubleVector c0 = fromArray(SPECIES, column, i);
+        DoubleVector c1 = fromArray(SPECIES, column, i + LANES);
+        DoubleVector c2 = fromArray(SPECIES, column, i + 2 * LANES);
+        DoubleVector c3 = fromArray(SPECIES, column, i + 3 * LANES);
+        v0 = c0.fma(inValue, v0);
+        v1 = c1.fma(inValue, v1);
+        v2 = c2.fma(inValue, v2);
+        v3 = c3.fma(inValue, v3);
+        s0 = c0.fma(inSlope, s0);
+        s1 = c1.fma(inSlope, s1);
+        s2 = c2.fma(inSlope, s2);
+        s3 = c3.fma(inSlope, s3);
       }
       v0.intoArray(predicted, i);
       v1.intoArray(predicted, i + LANES);
@@ -65,14 +69,16 @@ final class SimdHistoryLoops extends HistoryLoops {
     double[] correction = history.correction;
     double[] absolute = history.absolute;
     double[] weights = history.weights;
-    DoubleVector relative = all(history.relative);
+    DoubleVector relative = broadcast(SPECIES, history.relative);
     for (int i = from; i < to; i += LANES) {
-      DoubleVector last = load(accepted, i);
-      DoubleVector next = last.add(load(predicted, i));
+      DoubleVector last = fromArray(SPECIES, accepted, i);
+      DoubleVector next = last.add(fromArray(SPECIES, predicted, i));
       next.intoArray(predicted, i);
       next.intoArray(value, i);
-      all(0).intoArray(correction, i);
-      all(1).div(multiplyAdd(last.abs(), relative, load(absolute, i))).intoArray(weights, i);
+      broadcast(SPECIES, 0).intoArray(correction, i);
+      broadcast(SPECIES, 1)
+          .div(last.abs().fma(relative, fromArray(SPECIES, absolute, i)))
+          .intoArray(weights, i);
     }
   }
 
@@ -84,16 +90,17 @@ final class SimdHistoryLoops extends HistoryLoops {
     double[] value = history.value;
     double[] weights = history.weights;
     int bound = bound(from, to, 1);
-    DoubleVector sum = all(0);
+    DoubleVector sum = broadcast(SPECIES, 0);
     for (int i = from; i < bound; i += LANES) {
-      DoubleVector change = load(update, i).mul(scale);
-      DoubleVector e = load(correction, i).add(change);
+      DoubleVector change = fromArray(SPECIES, update, i).mul(scale);
+      DoubleVector e = fromArray(SPECIES, correction, i).add(change);
       e.intoArray(correction, i);
-      load(predicted, i).add(e).intoArray(value, i);
-      DoubleVector weighted = change.mul(load(weights, i));
+      fromArray(SPECIES, predicted, i).add(e).intoArray(value, i);
+      DoubleVector weighted = change.mul(fromArray(SPECIES, weights, i));
       sum = sum.add(weighted.mul(weighted));
     }
-    return total(sum) + super.correct(history, scale, bound, to);
+    return total(sum.lane(0), sum.lane(1), sum.lane(LANES - 2), sum.lane(LANES - 1))
+        + super.correct(history, scale, bound, to);
   }
 
   @Override
@@ -103,25 +110,25 @@ final class SimdHistoryLoops extends HistoryLoops {
     double[] scales = formula.scales;
     int bound = bound(from, to, 2);
     for (int i = from; i < bound; i += 2 * LANES) {
-      DoubleVector e0 = load(correction, i);
-      DoubleVector e1 = load(correction, i + LANES);
+      DoubleVector e0 = fromArray(SPECIES, correction, i);
+      DoubleVector e1 = fromArray(SPECIES, correction, i + LANES);
       double[] top = columns[order];
-      DoubleVector t0 = load(top, i).mul(scales[order]);
-      DoubleVector t1 = load(top, i + LANES).mul(scales[order]);
-      multiplyAdd(e0, all(formula.topGain), t0).intoArray(top, i);
-      multiplyAdd(e1, all(formula.topGain), t1).intoArray(top, i + LANES);
-      DoubleVector s0 = multiplyAdd(e0, all(formula.gain), t0);
-      DoubleVector s1 = multiplyAdd(e1, all(formula.gain), t1);
+      DoubleVector t0 = fromArray(SPECIES, top, i).mul(scales[order]);
+      DoubleVector t1 = fromArray(SPECIES, top, i + LANES).mul(scales[order]);
+      e0.fma(broadcast(SPECIES, formula.topGain), t0).intoArray(top, i);
+      e1.fma(broadcast(SPECIES, formula.topGain), t1).intoArray(top, i + LANES);
+      DoubleVector s0 = e0.fma(broadcast(SPECIES, formula.gain), t0);
+      DoubleVector s1 = e1.fma(broadcast(SPECIES, formula.gain), t1);
       for (int j = order - 1; j > 0; j--) {
         double[] column = columns[j];
-        DoubleVector scale = all(scales[j]);
-        s0 = multiplyAdd(load(column, i), scale, s0);
-        s1 = multiplyAdd(load(column, i + LANES), scale, s1);
+        DoubleVector scale = broadcast(SPECIES, scales[j]);
+        s0 = fromArray(SPECIES, column, i).fma(scale, s0);
+        s1 = fromArray(SPECIES, column, i + LANES).fma(scale, s1);
         s0.intoArray(column, i);
         s1.intoArray(column, i + LANES);
       }
-      load(history.predicted, i).add(e0).intoArray(columns[0], i);
-      load(history.predicted, i + LANES).add(e1).intoArray(columns[0], i + LANES);
+      fromArray(SPECIES, history.predicted, i).add(e0).intoArray(columns[0], i);
+      fromArray(SPECIES, history.predicted, i + LANES).add(e1).intoArray(columns[0], i + LANES);
     }
     super.advance(history, formula, order, bound, to);
   }
