@@ -19,6 +19,10 @@
       <artifactId>sundials4j-conformance-tests</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.sundials4j</groupId>
+      <artifactId>sundials4j-mpi</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>

@@ -145,12 +145,12 @@ final class Course implements AutoCloseable {
       end = limit;
       return false;
     }
-    double direction = Math.signum(limit - end);
+    double direction = limit > end ? 1 : -1;
     if (!running) {
       startStepper(direction, horizon);
     }
     double stepperLimit = clock.toStepper(limit);
-    if (running && Math.abs(stepperLimit - stepperEnd) <= NEGLIGIBLE_ULPS * Math.ulp(stepperEnd)) {
+    if (running && isWithinUlps(Math.abs(stepperLimit - stepperEnd), NEGLIGIBLE_ULPS, stepperEnd)) {
       end = limit;
       return false;
     }
@@ -162,6 +162,12 @@ final class Course implements AutoCloseable {
     stepperEnd = stepper.time();
     end = stepperEnd == stepperLimit ? limit : userTimeWithin(direction);
     return true;
+  }
+
+  /** Returns whether a length is at most so many spacings of doubles at a time. */
+  static boolean isWithinUlps(double length, double ulps, double time) {
+    // The first test is cheaper, and settles nearly every case.
+    return length <= ulps * 0x1p-52 * Math.abs(time) + 1e-300 && length <= ulps * Math.ulp(time);
   }
 
   /** Checks the step just taken for signs that the run is getting nowhere. */

@@ -188,7 +188,11 @@ final class March {
     if (recorder != null) {
       recorder.recordStep();
     }
-    Lockstep.run(model.space(), report);
+    if (model.norms().isDistributed()) {
+      Lockstep.run(model.space(), report);
+    } else {
+      report();
+    }
     course.reviewStep();
   }
 

@@ -55,7 +55,7 @@ final class StepWatch {
     } else if (stepsSinceRefusal < RECENT_STEPS && ++stepsSinceRefusal == RECENT_STEPS) {
       stepsWithRefusals = 0;
     }
-    stalledSteps = lastStep < STALLED_ULPS * Math.ulp(end) ? stalledSteps + 1 : 0;
+    stalledSteps = Course.isWithinUlps(lastStep, STALLED_ULPS, end) ? stalledSteps + 1 : 0;
     if (stalledSteps > MOST_STALLED_STEPS) {
       throw collapse(
           SolverException.Reason.STEP_TOO_SMALL,

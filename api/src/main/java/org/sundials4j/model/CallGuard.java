@@ -30,12 +30,14 @@ public final class CallGuard {
   }
 
   private final VectorSpace space;
+  private final boolean distributed;
   private final Kernels kernels;
   private @Nullable Refusal last;
   private long refusals;
 
   CallGuard(Norms norms) {
     space = norms.space();
+    distributed = norms.isDistributed();
     kernels = norms.kernels();
   }
 
@@ -118,8 +120,8 @@ public final class CallGuard {
   }
 
   private int agree(int local, boolean completed) {
-    int verdict =
-        space.endCallback(Thread.currentThread().isInterrupted() ? INTERRUPTED : local, completed);
+    int verdict = Thread.currentThread().isInterrupted() ? INTERRUPTED : local;
+    verdict = distributed ? space.endCallback(verdict, completed) : verdict;
     if (verdict == INTERRUPTED) {
       throw new Abort(SolverException.Reason.INTERRUPTED, "the thread was interrupted");
     }

@@ -21,8 +21,8 @@ public final class Clock {
 
   /** Keeps the time that callbacks see between two bounds, given in either order. */
   public void confine(double from, double to) {
-    earliest = Math.min(from, to);
-    latest = Math.max(from, to);
+    earliest = from < to ? from : to;
+    latest = from < to ? to : from;
   }
 
   public Setting setting() {

@@ -41,11 +41,12 @@ public final class OdeModel extends Model {
             this, Blocks.STATE, problem.function(), problem.sensitivityFunction().orElse(null));
     jacobian = problem.jacobian().orElse(null);
     product = problem.jacobianProduct().orElse(null);
-    limits = StepLimits.forOde(options);
+
     linearPlan =
         usesNewton(options)
             ? new LinearPlanner(this, problem.size()).planForSteps(options.linearSolver())
             : new LinearPlan.None();
+    limits = StepLimits.forOde(options, linearPlan);
     if (linearPlan instanceof LinearPlan.None
         && options.sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
       throw new IllegalArgumentException(

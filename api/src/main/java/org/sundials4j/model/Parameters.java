@@ -1,6 +1,5 @@
 package org.sundials4j.model;
 
-import java.util.Arrays;
 import org.sundials4j.VectorSpace;
 
 /** The parameter array that callbacks see, and the directions in which it is moved. */
@@ -63,7 +62,11 @@ public final class Parameters {
 
   /** The same for this process alone. */
   public void requireUnchangedHere() {
-    int changed = Arrays.mismatch(lend(), values);
+    double[] seen = lend();
+    int changed = values.length - 1;
+    while (changed >= 0 && seen[changed] == values[changed]) {
+      changed--;
+    }
     if (changed >= 0) {
       set(values);
       throw new IllegalStateException(

@@ -51,22 +51,10 @@ final class ColdStartTable {
     starts.forEach(start -> Table.row(start.label, Math.round(start.times.getPercentile(50))));
   }
 
-  private static double time(Start start, Path cache) throws IOException {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(Jmh.jvmOptions(start.simd));
-    command.addAll(
-        List.of(
-            "-Dorg.bytedeco.javacpp.cachedir=" + cache,
-            "-cp",
-            System.getProperty("java.class.path"),
-            FirstSolve.class.getName(),
-            start.backend));
-    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
-    List<String> lines = process.inputReader().lines().toList();
-    if (process.onExit().join().exitValue() != 0) {
-      throw new IOException(start.label + " failed:\n" + String.join("\n", lines));
-    }
-    return Double.parseDouble(lines.get(lines.size() - 1));
+  private static double time(Start start, Path cache) {
+    List<String> options = new ArrayList<>(Jmh.jvmOptions(start.simd));
+    options.add("-Dorg.bytedeco.javacpp.cachedir=" + cache);
+    return Double.parseDouble(
+        FreshJvm.lastLine(List.of(), options, FirstSolve.class, start.backend));
   }
 }

@@ -17,6 +17,7 @@ public final class SpeedTable {
           new Section("cold", true, ColdStartTable::print),
           new Section("plots", true, WorkPrecision::print),
           new Section("mixed", false, MixedTable::print),
+          new Section("parallel", false, ParallelTable::print),
           new Section("scale", false, ScaleTable::print));
 
   private SpeedTable() {}
@@ -29,6 +30,9 @@ public final class SpeedTable {
       String[] setting = argument.split("^-D|=", -1);
       if (setting.length == 3 && Settings.NAMES.contains(setting[1])) {
         System.setProperty(setting[1], setting[2]);
+      } else if (argument.equals("help")) {
+        System.out.println(knownNames());
+        return;
       } else if (Workloads.all().containsKey(argument)) {
         workloads.add(argument);
       } else {

@@ -7,6 +7,7 @@ import static org.sundials4j.bindings.raw.SundialsC.CV_STAGGERED;
 import static org.sundials4j.bindings.raw.SundialsC.CV_STAGGERED1;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetConstraints;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetEpsLin;
+import static org.sundials4j.bindings.raw.SundialsC.CVodeSetEtaFixedStepBounds;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetJacEvalFrequency;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetLSetupFrequency;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeSetLinearSolver;
@@ -49,6 +50,9 @@ import org.sundials4j.model.StepLimits;
 
 /** Hands a model's options to a new CVODES. */
 final class CvodesOptions {
+  /** A smooth step shrinks as soon as its error calls for less than this share of it. */
+  private static final double SMOOTH_SHRINKAGE = 0.95;
+
   private final OdeModel model;
   private final Bridge bridge;
   private final s4j_integrator solver;
@@ -94,7 +98,11 @@ final class CvodesOptions {
     bridge.check(CVodeSetMaxErrTestFails(memory, limits.maxErrorTestFailures()));
     bridge.check(CVodeSetMaxConvFails(memory, limits.maxConvergenceFailures()));
     bridge.check(CVodeSetMaxNonlinIters(memory, limits.maxIterations()));
-    bridge.check(CVodeSetNonlinConvCoef(memory, limits.convergenceCoefficient()));
+    bridge.check(
+        CVodeSetNonlinConvCoef(memory, limits.convergenceCoefficient() * limits.caution()));
+    if (limits.smooth()) {
+      bridge.check(CVodeSetEtaFixedStepBounds(memory, SMOOTH_SHRINKAGE, StepLimits.SMOOTH_GROWTH));
+    }
     if (model.options().method().detectsStabilityLimit()) {
       bridge.check(CVodeSetStabLimDet(memory, 1));
     }

@@ -78,7 +78,7 @@ final class CvodesStepper extends NativeStepper {
     }
     if (blocks.quadratures() > 0) {
       int block = blocks.quadrature();
-      double relative = model.accuracy().relative(block);
+      double relative = relativeTolerance(block);
       bridge.check(CVodeQuadReInit(memory, values.get(block)));
       bridge.check(CVodeQuadSVtolerances(memory, relative, tolerances.get(block)));
       if (blocks.columns() > 0) {
@@ -177,6 +177,7 @@ final class CvodesStepper extends NativeStepper {
   @Override
   public void errors(double[] weights, double[] localErrors) {
     stateVector(SundialsC::CVodeGetErrWeights, weights);
+    model.norms().kernels().scale(1 / model.limits().caution(), weights, weights);
     stateVector(SundialsC::CVodeGetEstLocalErrors, localErrors);
   }
 }

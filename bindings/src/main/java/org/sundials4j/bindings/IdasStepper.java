@@ -89,7 +89,7 @@ final class IdasStepper extends NativeStepper {
   }
 
   private void reinitializeQuadratures(int block) {
-    double relative = model.accuracy().relative(block);
+    double relative = relativeTolerance(block);
     bridge.check(IDAQuadReInit(memory, values.get(block)));
     bridge.check(IDAQuadSVtolerances(memory, relative, tolerances.get(block)));
     if (blocks.columns() > 0) {

@@ -101,9 +101,10 @@ abstract class NativeStepper implements CheckpointingStepper {
       values.write(block, initial[block]);
       double[] absolute = block < blocks.quadrature() ? callbacks.output : callbacks.quadratures;
       accuracy.absolute(block, absolute);
+      model.norms().kernels().scale(1 / model.limits().caution(), absolute, absolute);
       tolerances.write(block, absolute);
       if (block < blocks.quadrature()) {
-        s4j_integrator_start_block(solver, block, accuracy.relative(block), tolerances.get(block));
+        s4j_integrator_start_block(solver, block, relativeTolerance(block), tolerances.get(block));
       }
     }
     s4j_forget_pivots(bridge.handle());
@@ -153,6 +154,13 @@ abstract class NativeStepper implements CheckpointingStepper {
   @Override
   public final double time() {
     return time;
+  }
+
+  /**
+   * SUNDIALS' aim is fixed, so caution tightens its tolerances and loosens its corrector's again.
+   */
+  final double relativeTolerance(int block) {
+    return model.accuracy().relative(block) / model.limits().caution();
   }
 
   final int integer(Getter<int[]> getter) {

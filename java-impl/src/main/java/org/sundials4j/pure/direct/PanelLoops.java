@@ -87,8 +87,8 @@ class PanelLoops {
 
   /** Does the same for four columns of the matrix, on the rows after the panel's own. */
   void updateTile(double[] matrix, int panel, int tile, int step, int first, int to) {
-    for (int k = 0; k < PanelLu.PANEL; k++) {
-      update(matrix, panel, step, first, matrix, tile + k * step, first + PanelLu.PANEL, to);
+    for (int k = 0; k < Panels.WIDTH; k++) {
+      update(matrix, panel, step, first, matrix, tile + k * step, first + Panels.WIDTH, to);
     }
   }
 

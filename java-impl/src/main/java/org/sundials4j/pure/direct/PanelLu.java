@@ -1,5 +1,7 @@
 package org.sundials4j.pure.direct;
 
+import static org.sundials4j.pure.direct.Panels.WIDTH;
+
 import java.util.Arrays;
 
 /**
@@ -7,19 +9,21 @@ import java.util.Arrays;
  * time. The rest of the matrix then passes through the registers a quarter as often.
  *
  * <p>The size and the bands are padded to whole panels. A panel's row exchanges apply to the panel
- * and to the columns after it, so the earlier columns of L stay within the band.
+ * and to the columns after it, so the earlier columns of L stay within the band. A band is
+ * eliminated in a window that stays in cache, and L and U are kept apart, so that a solve reads
+ * each straight through.
  */
 final class PanelLu implements Factorization {
-  static final int PANEL = 4;
-
   private final Slanted given;
   private final int size;
-  private final int lower;
+  private final boolean banded;
+  private final Panels active;
 
-  /** Holds L, the reciprocal pivots, and U, which exchanges widen by the lower bandwidth. */
-  private final Slanted stored;
+  /** L and U. Both hold each panel's own four rows, with the reciprocal pivots on the diagonal. */
+  private final Panels lower;
 
-  private final double[] entries;
+  private Panels upper;
+
   private final int[] pivotRows;
 
   /** Powers of two. An equation in small units would otherwise force needless exchanges. */
@@ -27,21 +31,23 @@ final class PanelLu implements Factorization {
 
   private final double[] work;
   private final PanelLoops loops;
+  private final int lowerReach;
 
   /** How far above its panel a column of U really reaches. */
-  private int reach;
+  private int upperReach;
 
   PanelLu(Slanted given) {
     this.given = given;
     size = padded(given.size());
-    lower = padded(given.lower());
-    int below = lower + PANEL - 1;
-    int above = padded(given.lower() + given.upper()) + PANEL - 1;
-    stored =
-        below + above < size
-            ? new Slanted(size, below, above, below + above, above)
-            : new Slanted(size, size, size, size + PANEL, 0); // No power of two, for the caches.
-    entries = new double[Math.toIntExact((long) size * (stored.step() + 1))];
+    lowerReach = padded(given.lower());
+    int widest = padded(given.lower() + given.upper());
+    banded = lowerReach + widest + 2 * WIDTH < size;
+    active =
+        banded
+            ? Panels.window(size, widest + WIDTH, widest, lowerReach + WIDTH)
+            : Panels.whole(size);
+    lower = banded ? Panels.band(size, 0, lowerReach + WIDTH) : active;
+    upper = banded ? Panels.band(size, padded(given.upper()), WIDTH) : active;
     pivotRows = new int[size];
     rowScales = new double[size];
     work = new double[size];
@@ -49,39 +55,47 @@ final class PanelLu implements Factorization {
   }
 
   private static int padded(int length) {
-    return (length + PANEL - 1) & -PANEL;
+    return (length + WIDTH - 1) & -WIDTH;
   }
 
   @Override
   public boolean factor(double a, double b, double[] jacobian) {
-    if (!findRowScales(a, b, jacobian)) {
-      return false;
-    }
+    return findRowScales(a, b, jacobian) && eliminate(a, b, jacobian);
+  }
+
+  private boolean eliminate(double a, double b, double[] jacobian) {
     int loaded = 0;
     int endColumn = 0;
-    reach = 0;
-    for (int first = 0; first < size; first += PANEL) {
-      // Columns are loaded as they come into play, while those beside them are in cache.
-      for (; loaded < Math.min(size, first + PANEL + stored.upper()); loaded++) {
+    upperReach = 0;
+    for (int first = 0; first < size; first += WIDTH) {
+      for (; loaded < Math.min(size, first + WIDTH + active.above()); loaded += WIDTH) {
         load(a, b, jacobian, loaded);
       }
-      int end = endRow(first);
-      for (int k = first; k < first + PANEL; k++) {
-        if (!eliminateWithinPanel(first, k, end)) {
+      for (int k = first; k < first + WIDTH; k++) {
+        if (!eliminateWithinPanel(first, k)) {
           return false;
         }
         endColumn = Math.max(endColumn, Math.min(size, padded(pivotRows[k] + given.upper() + 1)));
       }
-      reach = Math.max(reach, endColumn - first - PANEL);
-      for (int j = first + PANEL; j < endColumn; j += PANEL) {
-        updateTile(first, j, end);
+      upperReach = Math.max(upperReach, endColumn - first - WIDTH);
+      if (upperReach > upper.above()) {
+        // Exchanges widen U. Most matrices never need the room, and the others start again once.
+        upper = Panels.band(size, active.above(), WIDTH);
+        return eliminate(a, b, jacobian);
+      }
+      for (int tile = first + WIDTH; tile < endColumn; tile += WIDTH) {
+        updateTile(first, tile);
+      }
+      if (banded) {
+        lower.copy(active, first);
+        upper.copy(active, first);
       }
     }
     return true;
   }
 
-  private int endRow(int panel) {
-    return Math.min(size, panel + PANEL + lower);
+  private int endRow(int first) {
+    return Math.min(size, first + WIDTH + lowerReach);
   }
 
   /** Returns whether all entries are finite. */
@@ -101,28 +115,33 @@ final class PanelLu implements Factorization {
     return true;
   }
 
-  private void load(double a, double b, double[] jacobian, int j) {
-    int origin = stored.origin(j);
-    Arrays.fill(entries, origin + stored.firstRow(j), origin + stored.endRow(j), 0);
-    if (j < given.size()) {
-      loops.scaleRows(
-          b,
-          jacobian,
-          given.origin(j),
-          rowScales,
-          entries,
-          origin,
-          given.firstRow(j),
-          given.endRow(j));
-      entries[origin + j] += a * rowScales[j];
-    } else {
-      entries[origin + j] = 1;
+  private void load(double a, double b, double[] jacobian, int first) {
+    active.clear(first);
+    for (int j = first, column = active.origin(first);
+        j < first + WIDTH;
+        j++, column += active.step) {
+      if (j < given.size()) {
+        loops.scaleRows(
+            b,
+            jacobian,
+            given.origin(j),
+            rowScales,
+            active.entries,
+            column,
+            given.firstRow(j),
+            given.endRow(j));
+      }
+      active.entries[column + j] += j < given.size() ? a * rowScales[j] : 1;
     }
   }
 
   /** Brings the largest entry of column k onto the diagonal, and removes those below it. */
-  private boolean eliminateWithinPanel(int first, int k, int end) {
-    int column = stored.origin(k);
+  private boolean eliminateWithinPanel(int first, int k) {
+    double[] entries = active.entries;
+    int step = active.step;
+    int panel = active.origin(first);
+    int column = panel + (k - first) * step;
+    int end = endRow(first);
     int row = k;
     double largest = Math.abs(entries[column + k]);
     for (int i = k + 1; i < end; i++) {
@@ -132,51 +151,51 @@ final class PanelLu implements Factorization {
       }
     }
     pivotRows[k] = row;
-    for (int j = first; row != k && j < first + PANEL; j++) {
-      Pivots.swap(entries, stored.origin(j) + k, stored.origin(j) + row);
+    for (int j = 0; row != k && j < WIDTH; j++) {
+      Pivots.swap(entries, panel + j * step + k, panel + j * step + row);
     }
     double reciprocal = 1 / entries[column + k];
     if (!Pivots.isUsable(reciprocal)) {
       return false;
     }
     entries[column + k] = reciprocal;
-    for (int i = k + 1; i < first + PANEL; i++) {
+    for (int i = k + 1; i < first + WIDTH; i++) {
       entries[column + i] *= reciprocal;
-      for (int j = k + 1; j < first + PANEL; j++) {
-        entries[stored.origin(j) + i] -= entries[column + i] * entries[stored.origin(j) + k];
-      }
     }
-    loops.scale(reciprocal, entries, column + first + PANEL, column + end);
-    for (int j = k + 1; j < first + PANEL; j++) {
-      int target = stored.origin(j);
-      loops.subtract(entries[target + k], entries, column, target, first + PANEL, end);
+    loops.scale(reciprocal, entries, column + first + WIDTH, column + end);
+    for (int j = k + 1, target = column + step; j < first + WIDTH; j++, target += step) {
+      for (int i = k + 1; i < first + WIDTH; i++) {
+        entries[target + i] -= entries[column + i] * entries[target + k];
+      }
+      loops.subtract(entries[target + k], entries, column, target, first + WIDTH, end);
     }
     return true;
   }
 
-  /** Applies a panel to the four columns from j on. */
-  private void updateTile(int first, int j, int end) {
-    int panel = stored.origin(first);
+  /** Applies a panel to the four columns of a later one. */
+  private void updateTile(int first, int tile) {
+    int target = active.origin(tile);
     boolean any = false;
-    for (int column = j; column < j + PANEL; column++) {
-      any |= solveLowerCorner(first, entries, stored.origin(column));
+    for (int k = 0; k < WIDTH; k++) {
+      any |= solveLowerCorner(active, first, active.entries, target + k * active.step);
     }
     if (any) {
-      loops.updateTile(entries, panel, stored.origin(j), stored.step(), first, end);
+      loops.updateTile(
+          active.entries, active.origin(first), target, active.step, first, endRow(first));
     }
   }
 
   /** Applies a panel to its own four rows of a vector, and returns whether any is nonzero. */
-  private boolean solveLowerCorner(int first, double[] x, int origin) {
-    for (int k = first; k < first + PANEL; k++) {
+  private boolean solveLowerCorner(Panels panels, int first, double[] x, int origin) {
+    for (int k = first; k < first + WIDTH; k++) {
       if (pivotRows[k] != k) {
         Pivots.swap(x, origin + k, origin + pivotRows[k]);
       }
     }
-    double[] l = entries;
-    int c0 = stored.origin(first) + first;
-    int c1 = c0 + stored.step();
-    int c2 = c1 + stored.step();
+    double[] l = panels.entries;
+    int c0 = panels.origin(first) + first;
+    int c1 = c0 + panels.step;
+    int c2 = c1 + panels.step;
     int at = origin + first;
     double x0 = x[at];
     double x1 = x[at + 1] - l[c0 + 1] * x0;
@@ -189,11 +208,11 @@ final class PanelLu implements Factorization {
   }
 
   private void solveUpperCorner(int first, double[] x) {
-    double[] u = entries;
-    int c0 = stored.origin(first) + first;
-    int c1 = c0 + stored.step();
-    int c2 = c1 + stored.step();
-    int c3 = c2 + stored.step();
+    double[] u = upper.entries;
+    int c0 = upper.origin(first) + first;
+    int c1 = c0 + upper.step;
+    int c2 = c1 + upper.step;
+    int c3 = c2 + upper.step;
     double x3 = x[first + 3] * u[c3 + 3];
     double x2 = (x[first + 2] - u[c3 + 2] * x3) * u[c2 + 2];
     double x1 = (x[first + 1] - u[c3 + 1] * x3 - u[c2 + 1] * x2) * u[c1 + 1];
@@ -207,34 +226,24 @@ final class PanelLu implements Factorization {
   public void solve(double[] x) {
     Arrays.fill(work, x.length, size, 0);
     loops.scaleRows(1, x, 0, rowScales, work, 0, 0, x.length);
-    for (int first = 0; first < size; first += PANEL) {
-      if (solveLowerCorner(first, work, 0)) {
-        loops.update(
-            entries,
-            stored.origin(first),
-            stored.step(),
-            first,
-            work,
-            first + PANEL,
-            endRow(first));
+    for (int first = 0; first < size; first += WIDTH) {
+      if (solveLowerCorner(lower, first, work, 0)) {
+        update(lower, first, first + WIDTH, endRow(first));
       }
     }
-    for (int first = size - PANEL; first >= 0; first -= PANEL) {
+    for (int first = size - WIDTH; first >= 0; first -= WIDTH) {
       solveUpperCorner(first, work);
-      loops.update(
-          entries,
-          stored.origin(first),
-          stored.step(),
-          first,
-          work,
-          Math.max(0, first - reach),
-          first);
+      update(upper, first, Math.max(0, first - upperReach), first);
     }
     System.arraycopy(work, 0, x, 0, x.length);
   }
 
+  private void update(Panels panels, int first, int from, int to) {
+    loops.update(panels.entries, panels.origin(first), panels.step, first, work, from, to);
+  }
+
   @Override
   public long bytes() {
-    return 8L * entries.length + 20L * size;
+    return active.bytes() + (banded ? lower.bytes() + upper.bytes() : 0) + 20L * size;
   }
 }

@@ -13,6 +13,9 @@ class HistoryLoops {
   }
 
   static HistoryLoops forLength(int length) {
+    if (length > 0 && length <= TinyHistoryLoops.MOST) {
+      return new TinyHistoryLoops();
+    }
     return length < Simd.SHORTEST ? PLAIN : Best.LOOPS;
   }
 
@@ -29,14 +32,18 @@ class HistoryLoops {
         value += entry * valueWeights[j];
         slope += entry * slopeWeights[j];
       }
-      double accepted = columns[0][i];
-      value += accepted;
-      history.predicted[i] = value;
-      history.value[i] = value;
-      history.slope[i] = slope;
-      history.correction[i] = 0;
-      history.weights[i] = 1 / (history.relative * Math.abs(accepted) + history.absolute[i]);
+      start(history, i, value, slope);
     }
+  }
+
+  /** Starts a component from its predicted change and slope. */
+  static void start(History history, int i, double change, double slope) {
+    double accepted = history.columns[0][i];
+    history.predicted[i] = accepted + change;
+    history.value[i] = accepted + change;
+    history.slope[i] = slope;
+    history.correction[i] = 0;
+    history.weights[i] = 1 / (history.relative * Math.abs(accepted) + history.absolute[i]);
   }
 
   /** Adds a multiple of the update to e, and returns the weighted sum of squares of that change. */

@@ -47,7 +47,8 @@ public final class Mesh {
     }
     step = h;
     previousStep = accepted[1];
-    for (int i = 1; i < trial.length; i++) {
+    // After enough equal steps both arrays hold the same even mesh.
+    for (int i = 1; equalSteps <= trial.length && i < trial.length; i++) {
       trial[i] = h + accepted[i - 1];
     }
     if (equalSteps > order + 1 && order == preparedOrder) {
@@ -72,6 +73,7 @@ public final class Mesh {
   public void archive(Archive archive) {
     archive.keep(accepted);
     step = archive.keep(step);
+    archive.keep(trial);
     equalSteps = archive.keep(equalSteps);
     acceptedSteps = archive.keep(acceptedSteps);
     preparedOrder = 0;

@@ -1,6 +1,6 @@
 package org.sundials4j.pure.multistep;
 
-import java.util.stream.IntStream;
+import java.util.Arrays;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.pure.checkpoint.Archive;
 
@@ -15,27 +15,42 @@ public final class OdeStepControl extends StepControl {
   private static final double LEAST_GROWTH = 1.5;
 
   /**
-   * Above this error an Adams step shrinks before it fails, which buys accuracy for fewer calls of
-   * f. BDF steps stay constant for as long as they pass, since each change unsettles the estimate.
+   * Above this multiple of the target a smooth or an Adams step shrinks before it fails, which buys
+   * accuracy for fewer calls of f. Other steps stay constant for as long as they pass.
    */
-  private static final double ADAMS_SHRINKS_ABOVE = 0.25;
+  private static final double SHRINKS_ABOVE = 1.5;
 
   private static final double MOST_GROWTH = 10;
   private static final double MOST_FIRST_GROWTH = 1e4;
   private static final double MOST_SHRINKAGE = 0.1;
   private static final int FAILURES_BEFORE_LOWER_ORDER = 3;
 
-  /** By order, the error above which the step cannot grow enough: no need to take a power. */
-  private static final double[] STEADY_ERROR =
-      IntStream.rangeClosed(0, 13)
-          .mapToDouble(order -> Math.pow(LEAST_GROWTH, -(order + 1)))
-          .toArray();
+  private static final double[] STEADY_ERROR = steadyErrors(LEAST_GROWTH);
+  private static final double[] SMOOTH_STEADY_ERROR = steadyErrors(StepLimits.SMOOTH_GROWTH);
+
+  private final double[] steadyError;
+  private final double target;
+  private final double overTarget;
+  private final boolean shrinksEarly;
 
   private int stepsUntilOrderChoice;
   private double mostGrowth;
 
   public OdeStepControl(StepLimits limits, Formula formula, History[] histories) {
     super(limits, formula, histories);
+    steadyError = limits.smooth() ? SMOOTH_STEADY_ERROR : STEADY_ERROR;
+    target = TARGET / limits.caution();
+    overTarget = 1 / target;
+    shrinksEarly = limits.smooth() || formula instanceof Adams;
+  }
+
+  /**
+   * Returns by order the error above which the step cannot grow enough: no need to take a power.
+   */
+  private static double[] steadyErrors(double leastGrowth) {
+    double[] errors = new double[14];
+    Arrays.setAll(errors, order -> Math.pow(leastGrowth, -(order + 1)));
+    return errors;
   }
 
   @Override
@@ -68,7 +83,7 @@ public final class OdeStepControl extends StepControl {
       changeOrder(Math.max(1, order - 1));
       return shrink(MOST_SHRINKAGE);
     }
-    double factor = Math.pow(TARGET / error, 1.0 / (order + 1));
+    double factor = Math.pow(target / error, 1.0 / (order + 1));
     factor = factor > MOST_SHRINKAGE ? factor : MOST_SHRINKAGE;
     return shrink(failures >= 2 ? Math.min(factor, 0.2) : factor);
   }
@@ -88,17 +103,19 @@ public final class OdeStepControl extends StepControl {
       return;
     }
     if (order > highestOrder) {
-      resize(Math.min(limit, Math.pow(TARGET / errorBelow(order), 1.0 / order)));
+      resize(Math.min(limit, Math.pow(target / errorBelow(order), 1.0 / order)));
       changeOrder(order - 1);
       return;
     }
-    double best = growth(error / TARGET, order);
+    double best = growth(error * overTarget, order);
     int bestOrder = order;
     if (stepsUntilOrderChoice <= 0) {
       stepsUntilOrderChoice = 2;
-      double lower = order > 1 ? growth(errorBelow(order) / TARGET, order - 1) : 0;
+      double lower = order > 1 ? growth(errorBelow(order) * overTarget, order - 1) : 0;
       double higher =
-          order < highestOrder ? growth(higherOrderError() / HIGHER_ORDER_TARGET, order + 1) : 0;
+          order < highestOrder
+              ? growth(higherOrderError() * overTarget * (TARGET / HIGHER_ORDER_TARGET), order + 1)
+              : 0;
       if (Math.max(lower, higher) > best) {
         best = Math.max(lower, higher);
         bestOrder = lower >= higher ? order - 1 : order + 1;
@@ -106,8 +123,8 @@ public final class OdeStepControl extends StepControl {
     }
     if (best > 0) {
       resize(Math.min(best, limit));
-    } else if (error > ADAMS_SHRINKS_ABOVE && formula instanceof Adams) {
-      resize(Math.pow(TARGET / error, 1.0 / (order + 1)));
+    } else if (shrinksEarly && error > SHRINKS_ABOVE * target) {
+      resize(Math.pow(target / error, 1.0 / (order + 1)));
     }
     if (bestOrder != order) {
       changeOrder(bestOrder);
@@ -115,8 +132,8 @@ public final class OdeStepControl extends StepControl {
   }
 
   /** Returns how much the step could grow at an order, or 0 if not by enough to bother. */
-  private static double growth(double errorOverTarget, int order) {
-    return errorOverTarget <= STEADY_ERROR[order]
+  private double growth(double errorOverTarget, int order) {
+    return errorOverTarget <= steadyError[order]
         ? Math.pow(errorOverTarget + 1e-80, -1.0 / (order + 1))
         : 0;
   }

@@ -102,37 +102,45 @@ final class SimdPanelLoops extends PanelLoops {
     }
   }
 
+  /** The sixteen factors stay in registers, where the processor has 32. */
   @Override
-  void updateTile(double[] m, int panel, int tile, int step, int first, int to) {
-    updatePair(m, panel, tile, step, first, to);
-    updatePair(m, panel, tile + 2 * step, step, first, to);
-  }
-
-  /**
-   * Two columns at once: their eight factors and the panel's four vectors just fit the registers.
-   */
-  private static void updatePair(double[] m, int c0, int left, int step, int first, int to) {
+  void updateTile(double[] m, int c0, int t0, int step, int first, int to) {
     int c1 = c0 + step;
     int c2 = c1 + step;
     int c3 = c2 + step;
-    int right = left + step;
-    DoubleVector a0 = broadcast(SPECIES, -m[left + first]);
-    DoubleVector a1 = broadcast(SPECIES, -m[left + first + 1]);
-    DoubleVector a2 = broadcast(SPECIES, -m[left + first + 2]);
-    DoubleVector a3 = broadcast(SPECIES, -m[left + first + 3]);
-    DoubleVector b0 = broadcast(SPECIES, -m[right + first]);
-    DoubleVector b1 = broadcast(SPECIES, -m[right + first + 1]);
-    DoubleVector b2 = broadcast(SPECIES, -m[right + first + 2]);
-    DoubleVector b3 = broadcast(SPECIES, -m[right + first + 3]);
-    for (int i = first + PanelLu.PANEL; i < to; i += LANES) {
+    int t1 = t0 + step;
+    int t2 = t1 + step;
+    int t3 = t2 + step;
+    DoubleVector u0 = broadcast(SPECIES, -m[t0 + first]);
+    DoubleVector u1 = broadcast(SPECIES, -m[t0 + first + 1]);
+    DoubleVector u2 = broadcast(SPECIES, -m[t0 + first + 2]);
+    DoubleVector u3 = broadcast(SPECIES, -m[t0 + first + 3]);
+    DoubleVector v0 = broadcast(SPECIES, -m[t1 + first]);
+    DoubleVector v1 = broadcast(SPECIES, -m[t1 + first + 1]);
+    DoubleVector v2 = broadcast(SPECIES, -m[t1 + first + 2]);
+    DoubleVector v3 = broadcast(SPECIES, -m[t1 + first + 3]);
+    DoubleVector w0 = broadcast(SPECIES, -m[t2 + first]);
+    DoubleVector w1 = broadcast(SPECIES, -m[t2 + first + 1]);
+    DoubleVector w2 = broadcast(SPECIES, -m[t2 + first + 2]);
+    DoubleVector w3 = broadcast(SPECIES, -m[t2 + first + 3]);
+    DoubleVector x0 = broadcast(SPECIES, -m[t3 + first]);
+    DoubleVector x1 = broadcast(SPECIES, -m[t3 + first + 1]);
+    DoubleVector x2 = broadcast(SPECIES, -m[t3 + first + 2]);
+    DoubleVector x3 = broadcast(SPECIES, -m[t3 + first + 3]);
+
+    for (int i = first + Panels.WIDTH; i < to; i += LANES) {
       DoubleVector l0 = fromArray(SPECIES, m, c0 + i);
       DoubleVector l1 = fromArray(SPECIES, m, c1 + i);
       DoubleVector l2 = fromArray(SPECIES, m, c2 + i);
       DoubleVector l3 = fromArray(SPECIES, m, c3 + i);
-      DoubleVector x = l1.fma(a1, l0.fma(a0, fromArray(SPECIES, m, left + i)));
-      DoubleVector y = l1.fma(b1, l0.fma(b0, fromArray(SPECIES, m, right + i)));
-      l3.fma(a3, l2.fma(a2, x)).intoArray(m, left + i);
-      l3.fma(b3, l2.fma(b2, y)).intoArray(m, right + i);
+      DoubleVector y0 = l1.fma(u1, l0.fma(u0, fromArray(SPECIES, m, t0 + i)));
+      DoubleVector y1 = l1.fma(v1, l0.fma(v0, fromArray(SPECIES, m, t1 + i)));
+      DoubleVector y2 = l1.fma(w1, l0.fma(w0, fromArray(SPECIES, m, t2 + i)));
+      DoubleVector y3 = l1.fma(x1, l0.fma(x0, fromArray(SPECIES, m, t3 + i)));
+      l3.fma(u3, l2.fma(u2, y0)).intoArray(m, t0 + i);
+      l3.fma(v3, l2.fma(v2, y1)).intoArray(m, t1 + i);
+      l3.fma(w3, l2.fma(w2, y2)).intoArray(m, t2 + i);
+      l3.fma(x3, l2.fma(x2, y3)).intoArray(m, t3 + i);
     }
   }
 }
