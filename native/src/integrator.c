@@ -33,7 +33,7 @@ void s4j_integrator_free(s4j_integrator *solver) {
 
 void *s4j_integrator_memory(s4j_integrator *solver) { return solver->memory; }
 
-double s4j_integrator_time(s4j_integrator *solver) { return solver->time; }
+void *s4j_integrator_time(s4j_integrator *solver) { return &solver->time; }
 
 void s4j_integrator_start_block(s4j_integrator *solver, int index, double relative,
                                 N_Vector absolute) {

@@ -7,7 +7,8 @@
 struct s4j_kinsol {
   s4j_bridge *bridge;
   void *memory;
-  s4j_point point;  // KINSOL keeps the iterate, and F there, each in one vector throughout.
+  s4j_point point;        // KINSOL keeps the iterate, and F there, each in one vector throughout.
+  bool java_holds_point;  // It does until F is next evaluated.
   int set_up_period;
   long set_ups_asked;
   int set_up_status;
@@ -16,6 +17,7 @@ struct s4j_kinsol {
 static int function(N_Vector u, N_Vector f, void *data) {
   s4j_kinsol *solver = data;
   solver->point.rate = f;
+  solver->java_holds_point = false;
   s4j_lend(u, S4J_SLOT_STATE);
   s4j_expect(f, S4J_SLOT_RATE);
   return s4j_call(solver->bridge, S4J_CALL_FUNCTION, 0, NAN, NAN);
@@ -44,7 +46,9 @@ static int precondition(N_Vector u, N_Vector u_scale, N_Vector f, N_Vector f_sca
                         void *data) {
   (void)u, (void)u_scale, (void)f, (void)f_scale;
   s4j_kinsol *solver = data;
-  return s4j_solve(solver->bridge, S4J_ROLE_RIGHT, &solver->point, v, v);
+  const s4j_point *point = solver->java_holds_point ? NULL : &solver->point;
+  solver->java_holds_point = true;
+  return s4j_solve(solver->bridge, S4J_ROLE_RIGHT, point, v, v);
 }
 
 // Java's copy of the point lasts throughout a linear solve.

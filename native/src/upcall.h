@@ -82,6 +82,7 @@ void s4j_keep_message(int code, const char *module, const char *function, char *
 // The linear systems of the roles. Each returns S4J_GOOD, S4J_REFUSED or S4J_FATAL.
 int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refresh);
 int s4j_set_up_preconditioners(s4j_bridge *bridge, const s4j_point *point, bool refresh);
+// Without a point, this is at the one that Java already holds.
 int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, N_Vector x);
 int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product);
 

@@ -1,4 +1,5 @@
 // The vector's reductions: a local kernel, completed by the vector space unless that is serial.
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -96,16 +97,21 @@ static double wrms_norm_mask(N_Vector x, N_Vector w, N_Vector mask) {
   return sqrt(global_sum(x, sum) / content(x)->global_length);
 }
 
-// Unlike fmax, this passes a NaN on.
-static double max_norm(N_Vector x) {
+// Magnitudes are ordered as their bits are, with NaN above infinity.
+SIMD static double local_max_norm(N_Vector x) {
   const double *of_x = values_of(x);
-  double largest = 0;
-  for (int i = 0; i < length_of(x); i++) {
-    double size = fabs(of_x[i]);
-    if (size > largest || isnan(size)) largest = size;
+  long long largest = 0, size;
+  for (int i = 0, length = length_of(x); i < length; i++) {
+    memcpy(&size, of_x + i, sizeof size);
+    size &= LLONG_MAX;
+    largest = size > largest ? size : largest;
   }
-  return s4j_global_max(x, largest);
+  double norm;
+  memcpy(&norm, &largest, sizeof norm);
+  return norm;
 }
+
+static double max_norm(N_Vector x) { return s4j_global_max(x, local_max_norm(x)); }
 
 static double l1_norm(N_Vector x) {
   const double *of_x = values_of(x);

@@ -16,8 +16,8 @@ void s4j_integrator_free(s4j_integrator *solver);
 // Returns SUNDIALS' own memory block.
 void *s4j_integrator_memory(s4j_integrator *solver);
 
-// Returns the time that the last step reached.
-double s4j_integrator_time(s4j_integrator *solver);
+// Returns where the time that the last step reached is kept, which spares Java a call for it.
+void *s4j_integrator_time(s4j_integrator *solver);
 
 // Readies the state (block 0) or a sensitivity for a new run. The vector stays the caller's.
 void s4j_integrator_start_block(s4j_integrator *solver, int block, double relative,

@@ -5,6 +5,7 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_memory;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_start_block;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_integrator_time;
 
+import java.nio.DoubleBuffer;
 import java.util.function.Function;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,7 @@ abstract class NativeStepper implements CheckpointingStepper {
   /** The steps between checkpoints, or 0 for none. */
   final int interval;
 
+  private final DoubleBuffer reached;
   private double time;
   private double stopTime;
   private long steps;
@@ -66,6 +68,7 @@ abstract class NativeStepper implements CheckpointingStepper {
     tolerances = new BlockVectors(bridge, model);
     solver = bridge.own(create.apply(values), SundialsC::s4j_integrator_free);
     memory = s4j_integrator_memory(solver);
+    reached = Mailbox.view(s4j_integrator_time(solver), 1);
     counters = new CounterFeed(memory, model.counters());
   }
 
@@ -119,12 +122,12 @@ abstract class NativeStepper implements CheckpointingStepper {
     }
     counting = true;
     callbacks.beginStep();
-    int flag = takeStep(Math.signum(limit - time));
+    int flag = takeStep(limit > time ? 1 : -1);
     callbacks.rethrow();
     if (flag < 0) {
       return failure(flag);
     }
-    time = s4j_integrator_time(solver);
+    time = reached.get(0);
     stopTime = flag > 0 ? Double.NaN : stopTime;
     if (interval > 0 && ++steps % interval == 0) {
       s4j_forget_pivots(bridge.handle());

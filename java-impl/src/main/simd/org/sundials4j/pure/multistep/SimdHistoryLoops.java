@@ -15,6 +15,9 @@ import org.sundials4j.kernel.Lanes;
  * spread the cost of reaching a column.
  */
 final class SimdHistoryLoops extends HistoryLoops {
+  /** So many sums are still in cache when the second pass of the prediction reads them. */
+  private static final int CHUNK = 2048;
+
   SimdHistoryLoops() {
     Lanes.require();
   }
@@ -22,8 +25,11 @@ final class SimdHistoryLoops extends HistoryLoops {
   @Override
   void predict(History history, Formula formula, int order, int from, int to) {
     int bound = bound(from, to, 4);
-    sumColumns(history, formula, order, from, bound);
-    start(history, from, bound);
+    for (int first = from, end; first < bound; first = end) {
+      end = first + Math.min(CHUNK, bound - first);
+      sumColumns(history, formula, order, first, end);
+      start(history, first, end);
+    }
     super.predict(history, formula, order, bound, to);
   }
 
