@@ -20,21 +20,19 @@ public final class Kernels {
   }
 
   public void clear(double[] x) {
-    if (split.applies(x.length)) {
+    if (Tiny.fits(x.length)) {
+      Tiny.clear(x);
+    } else if (split.applies(x.length)) {
       split.run(x.length, (from, to) -> Arrays.fill(x, from, to, 0));
-    } else if (x.length > 4) {
-      loops(x).clear(x);
-    } else if (x.length > 0) {
-      // Cheaper than entering a loop.
-      x[0] = 0;
-      x[(x.length - 1) >> 1] = 0;
-      x[x.length >> 1] = 0;
-      x[x.length - 1] = 0;
+    } else {
+      Arrays.fill(x, 0);
     }
   }
 
   public void copy(double[] x, double[] out) {
-    if (split.applies(x.length)) {
+    if (Tiny.fits(x.length)) {
+      Tiny.copy(x, out);
+    } else if (split.applies(x.length)) {
       split.run(x.length, (from, to) -> System.arraycopy(x, from, out, from, to - from));
     } else {
       System.arraycopy(x, 0, out, 0, x.length);
@@ -52,7 +50,9 @@ public final class Kernels {
 
   /** out = a x + b y. */
   public void sum(double a, double[] x, double b, double[] y, double[] out) {
-    if (split.applies(x.length)) {
+    if (Tiny.fits(x.length)) {
+      Tiny.sum(a, x, b, y, out);
+    } else if (split.applies(x.length)) {
       split.run(x.length, (from, to) -> loops(x).sum(a, x, b, y, out, from, to));
     } else {
       loops(x).sum(a, x, b, y, out, 0, x.length);
@@ -66,7 +66,9 @@ public final class Kernels {
 
   /** out = a (x − y) + b z. */
   public void differenceSum(double a, double[] x, double[] y, double b, double[] z, double[] out) {
-    if (split.applies(x.length)) {
+    if (Tiny.fits(x.length)) {
+      Tiny.differenceSum(a, x, y, b, z, out);
+    } else if (split.applies(x.length)) {
       split.run(x.length, (from, to) -> loops(x).differenceSum(a, x, y, b, z, out, from, to));
     } else {
       loops(x).differenceSum(a, x, y, b, z, out, 0, x.length);
@@ -95,6 +97,9 @@ public final class Kernels {
 
   /** Returns Σ (w x)(w y). */
   public double dot(double[] x, double[] y, double[] w) {
+    if (Tiny.fits(x.length)) {
+      return Tiny.dot(x, y, w);
+    }
     return split.applies(x.length)
         ? split.sum(x.length, (from, to) -> loops(x).dot(x, y, w, from, to))
         : loops(x).dot(x, y, w, 0, x.length);
@@ -130,6 +135,9 @@ public final class Kernels {
 
   /** Returns whether there is no NaN and no infinity. */
   public boolean isFinite(double[] x) {
+    if (Tiny.fits(x.length)) {
+      return Tiny.isFinite(x);
+    }
     return 0
         == (split.applies(x.length)
             ? split.sum(x.length, (from, to) -> loops(x).timesZero(x, from, to))

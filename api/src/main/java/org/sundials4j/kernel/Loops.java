@@ -1,7 +1,6 @@
 package org.sundials4j.kernel;
 
 import java.lang.invoke.MethodHandles;
-import java.util.Arrays;
 
 /** The {@link Kernels} over components {@code from} to {@code to}, as plain loops. */
 class Loops {
@@ -19,10 +18,6 @@ class Loops {
 
   boolean hasFusedMultiplyAdd() {
     return false;
-  }
-
-  void clear(double[] x) {
-    Arrays.fill(x, 0);
   }
 
   void scale(double a, double[] x, double[] out, int from, int to) {

@@ -19,22 +19,22 @@ public final class Split {
   }
 
   private final VectorSpace space;
-  private final int shortest;
+  private final boolean threaded;
   private double[] results = {};
 
   Split(VectorSpace space) {
     this.space = space;
-    shortest = space.threads() > 1 ? SHORTEST : Integer.MAX_VALUE;
+    threaded = space.threads() > 1;
   }
 
   /** Returns whether a loop of this length is shared. */
   public boolean applies(int length) {
-    return length >= shortest;
+    return length >= SHORTEST && threaded;
   }
 
   /** Returns the length from which loops are shared. */
   public int shortest() {
-    return shortest;
+    return threaded ? SHORTEST : Integer.MAX_VALUE;
   }
 
   public void run(int length, VectorSpace.RangeTask loop) {

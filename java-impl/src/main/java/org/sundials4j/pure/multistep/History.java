@@ -94,7 +94,7 @@ public final class History {
     }
     double[] accepted = columns[0];
     for (int i = 0; i < size; i++) {
-      update[i] = 1 / (relative * Math.abs(accepted[i]) + absolute[i]);
+      update[i] = HistoryLoops.weight(this, i);
     }
     return UNIT_ROUNDOFF * norms.rootMeanSquare(accepted, update) <= 1;
   }

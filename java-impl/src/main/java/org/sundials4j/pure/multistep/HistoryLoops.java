@@ -2,6 +2,7 @@ package org.sundials4j.pure.multistep;
 
 import java.lang.invoke.MethodHandles;
 import org.sundials4j.kernel.Simd;
+import org.sundials4j.kernel.Tiny;
 
 /** The passes of a step over components {@code from} to {@code to} of a history, as plain loops. */
 class HistoryLoops {
@@ -13,7 +14,7 @@ class HistoryLoops {
   }
 
   static HistoryLoops forLength(int length) {
-    if (length > 0 && length <= TinyHistoryLoops.MOST) {
+    if (Tiny.fits(length)) {
       return new TinyHistoryLoops();
     }
     return length < Simd.SHORTEST ? PLAIN : Best.LOOPS;
@@ -32,18 +33,17 @@ class HistoryLoops {
         value += entry * valueWeights[j];
         slope += entry * slopeWeights[j];
       }
-      start(history, i, value, slope);
+      double accepted = columns[0][i];
+      history.predicted[i] = accepted + value;
+      history.value[i] = accepted + value;
+      history.slope[i] = slope;
+      history.correction[i] = 0;
+      history.weights[i] = weight(history, i);
     }
   }
 
-  /** Starts a component from its predicted change and slope. */
-  static void start(History history, int i, double change, double slope) {
-    double accepted = history.columns[0][i];
-    history.predicted[i] = accepted + change;
-    history.value[i] = accepted + change;
-    history.slope[i] = slope;
-    history.correction[i] = 0;
-    history.weights[i] = 1 / (history.relative * Math.abs(accepted) + history.absolute[i]);
+  static double weight(History history, int i) {
+    return 1 / (history.relative * Math.abs(history.columns[0][i]) + history.absolute[i]);
   }
 
   /** Adds a multiple of the update to e, and returns the weighted sum of squares of that change. */

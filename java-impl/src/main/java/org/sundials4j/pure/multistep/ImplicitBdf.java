@@ -9,8 +9,13 @@ import org.sundials4j.pure.checkpoint.Archive;
  * algebraic component is not known well.
  */
 final class ImplicitBdf extends DifferenceFormula {
+  /** By q: (q − 1)! / (ξ_1 ⋯ ξ_q), which is 1/q on an even mesh. */
+  private final double[] lowerErrorConstants;
+
   ImplicitBdf(Mesh mesh, int maxOrder) {
     super(mesh, maxOrder);
+    lowerErrorConstants = new double[maxOrder + 2];
+    lowerErrorConstants[1] = 1;
   }
 
   @Override
@@ -20,6 +25,9 @@ final class ImplicitBdf extends DifferenceFormula {
     // The larger of the truncation error and that of interpolating within the step.
     double next = mesh.reciprocalRatio(order + 1);
     errorConstant = Math.max(Math.abs(next + sum - harmonic(order)), next);
+    for (int q = 2; q <= order + 1; q++) {
+      lowerErrorConstants[q] = lowerErrorConstants[q - 1] * ((q - 1) * mesh.reciprocalRatio(q));
+    }
   }
 
   @Override
@@ -37,14 +45,9 @@ final class ImplicitBdf extends DifferenceFormula {
     // Likewise.
   }
 
-  /** (q − 1)! / (ξ_1 ⋯ ξ_q), which is 1/q on an even mesh. */
   @Override
   double lowerErrorConstant(int order) {
-    double constant = 1;
-    for (int i = 2; i <= order; i++) {
-      constant *= (i - 1) * mesh.reciprocalRatio(i);
-    }
-    return constant;
+    return lowerErrorConstants[order];
   }
 
   @Override

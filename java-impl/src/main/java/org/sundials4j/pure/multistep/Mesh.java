@@ -48,8 +48,10 @@ public final class Mesh {
     step = h;
     previousStep = accepted[1];
     // After enough equal steps both arrays hold the same even mesh.
-    for (int i = 1; equalSteps <= trial.length && i < trial.length; i++) {
-      trial[i] = h + accepted[i - 1];
+    if (equalSteps <= trial.length) {
+      for (int i = 1; i < trial.length; i++) {
+        trial[i] = h + accepted[i - 1];
+      }
     }
     if (equalSteps > order + 1 && order == preparedOrder) {
       return false;

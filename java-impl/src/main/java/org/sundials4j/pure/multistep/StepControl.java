@@ -1,5 +1,6 @@
 package org.sundials4j.pure.multistep;
 
+import org.sundials4j.model.Blocks;
 import org.sundials4j.model.StepLimits;
 import org.sundials4j.pure.checkpoint.Archive;
 
@@ -81,8 +82,9 @@ public abstract sealed class StepControl permits OdeStepControl, DaeStepControl 
 
   /** Returns the local error that the accepted step would have had at one below an order. */
   final double errorBelow(int above) {
-    double error = 0;
-    for (History history : histories) {
+    double error = histories[Blocks.STATE].lowerOrderError(formula, above);
+    for (int block = 1; block < histories.length; block++) {
+      History history = histories[block];
       error =
           history.isControlled() ? Math.max(error, history.lowerOrderError(formula, above)) : error;
     }

@@ -1,11 +1,9 @@
 package org.sundials4j.pure.multistep;
 
-/**
- * The passes over all columns for one to three components, which go side by side. Entering a loop
- * for each would cost more than its arithmetic. With fewer than three, the last is done again.
- */
+import org.sundials4j.kernel.Tiny;
+
+/** The passes of a step for a {@link Tiny} history, whose components go side by side. */
 final class TinyHistoryLoops extends HistoryLoops {
-  static final int MOST = 3;
 
   @Override
   void predict(History history, Formula formula, int order, int from, int to) {
@@ -24,9 +22,33 @@ final class TinyHistoryLoops extends HistoryLoops {
       v2 += column[last] * inValue;
       s2 += column[last] * inSlope;
     }
-    start(history, 0, v0, s0);
-    start(history, middle, v1, s1);
-    start(history, last, v2, s2);
+    double[] accepted = history.columns[0];
+    v0 += accepted[0];
+    v1 += accepted[middle];
+    v2 += accepted[last];
+    Tiny.set(history.weights, weight(history, 0), weight(history, middle), weight(history, last));
+    Tiny.set(history.predicted, v0, v1, v2);
+    Tiny.set(history.value, v0, v1, v2);
+    Tiny.set(history.slope, s0, s1, s2);
+    Tiny.set(history.correction, 0, 0, 0);
+  }
+
+  @Override
+  double correct(History history, double scale, int from, int to) {
+    double sum = correct(history, scale, 0);
+    if (to > 1) {
+      sum += correct(history, scale, 1);
+    }
+    return to > 2 ? sum + correct(history, scale, 2) : sum;
+  }
+
+  private static double correct(History history, double scale, int i) {
+    double change = history.update[i] * scale;
+    double e = history.correction[i] + change;
+    history.correction[i] = e;
+    history.value[i] = history.predicted[i] + e;
+    double weighted = change * history.weights[i];
+    return weighted * weighted;
   }
 
   @Override
