@@ -3,7 +3,7 @@
 #include "upcall.h"
 
 // A dozen vectors of so many blocks fit the first-level cache.
-enum { CHUNK = 128 };
+enum { CHUNK = 32 };
 
 bool s4j_queue_reserve(s4j_queue *queue, int length) {
   const int needed = length / S4J_STRIP + 1;
@@ -78,6 +78,8 @@ INLINE void apply(const s4j_operation *operation, int first, int end, int length
   const block *x = operation->x, *y = operation->y;
   block *z = operation->z;
   switch (operation->kind) {
+    case S4J_NOTHING:
+      break;
     case S4J_SUM:
       EACH z[i] = a * x[i] + b * y[i];
       break;

@@ -12,6 +12,7 @@
 #include "simd.h"
 
 typedef enum {
+  S4J_NOTHING,
   S4J_SUM,       // z = a x + b y
   S4J_SCALE,     // z = a x
   S4J_CONSTANT,  // z = a

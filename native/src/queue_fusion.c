@@ -4,29 +4,46 @@
 
 #include "queue.h"
 
-static bool is_reduction(const s4j_operation *operation) { return !operation->z; }
-
-static bool reads(const s4j_operation *operation, const block *vector) {
-  return operation->kind != S4J_CONSTANT && (operation->x == vector || operation->y == vector);
-}
-
-static bool is_copy(const s4j_operation *operation) {
-  return operation->kind == S4J_SCALE && fabs(operation->a) == 1;
-}
-
-// Makes one operation of two that write the same vector, if it can.
+// Takes a change of sign, or a copy in place, into the operation before it, if it can.
 static bool merge(s4j_operation *last, const s4j_operation *next) {
-  if (last->z != next->z || is_reduction(next)) return false;
-  if (!reads(next, next->z)) {
-    *last = *next;
-    return true;
+  const bool merges = next->kind == S4J_SCALE && fabs(next->a) == 1 && next->x == next->z &&
+                      last->z == next->z && (last->kind == S4J_SUM || last->kind == S4J_SCALE);
+  if (merges) last->a *= next->a, last->b *= next->a;
+  return merges;
+}
+
+// The vectors whose present values nothing will read. A few are enough.
+typedef struct {
+  const block *vectors[4];
+  int next;
+} doomed_set;
+
+static bool forget(doomed_set *doomed, const block *vector) {
+  bool held = false;
+  for (int k = 0; vector && k < 4; k++) {
+    if (doomed->vectors[k] == vector) doomed->vectors[k] = NULL, held = true;
   }
-  if (is_copy(next) && (last->kind == S4J_SUM || last->kind == S4J_SCALE)) {
-    last->a *= next->a;
-    last->b *= next->a;
-    return true;
+  return held;
+}
+
+// Going backwards, drops each result that is overwritten before it is read.
+static void drop_unread(s4j_queue *queue) {
+  doomed_set doomed = {0};
+  for (int k = queue->count - 1; k >= 0; k--) {
+    s4j_operation *operation = &queue->operations[k];
+    const bool unread = forget(&doomed, operation->z);
+    const bool in_place = operation->x == operation->z || operation->y == operation->z;
+    if (unread || !in_place) doomed.vectors[doomed.next++ % 4] = operation->z;
+    if (unread) {
+      operation->kind = S4J_NOTHING;
+      continue;
+    }
+    forget(&doomed, operation->x);
+    forget(&doomed, operation->y);
+    for (int j = 0; operation->kind == S4J_TRIANGLE && j <= operation->order; j++) {
+      forget(&doomed, operation->columns[j]);
+    }
   }
-  return false;
 }
 
 static bool adds_in_place(const s4j_operation *operation) {
@@ -89,4 +106,5 @@ void s4j_queue_fuse(s4j_queue *queue) {
     }
   }
   queue->count = kept;
+  drop_unread(queue);
 }

@@ -41,12 +41,13 @@ static inline void s4j_enqueue(s4j_kind kind, double a, N_Vector x, double b, N_
   s4j_queue *queue = &bridge->queue;
   if (queue->count == S4J_QUEUE_ROOM || queue->length != length_of(x)) s4j_vectors_settle(bridge);
   queue->length = length_of(x);
-  queue->operations[queue->count++] = (s4j_operation){.kind = kind,
-                                                      .a = a,
-                                                      .b = b,
-                                                      .x = content(x)->data,
-                                                      .y = y ? content(y)->data : NULL,
-                                                      .z = z ? content(z)->data : NULL};
+  queue->operations[queue->count++] =
+      (s4j_operation){.kind = kind,
+                      .a = a,
+                      .b = b,
+                      .x = kind == S4J_CONSTANT ? NULL : content(x)->data,
+                      .y = y ? content(y)->data : NULL,
+                      .z = z ? content(z)->data : NULL};
 }
 
 void s4j_install_elementwise(N_Vector_Ops ops);

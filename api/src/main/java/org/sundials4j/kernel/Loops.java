@@ -47,21 +47,31 @@ class Loops {
 
   void combine(
       double[][] vectors, int count, double[] coefficients, double[] out, int from, int to) {
-    for (int i = from; i < to; i++) {
-      double sum = 0;
+    // Four sums at a time, to spread the cost of reaching a vector. The last may be done again.
+    for (int i = from, last = to - 1; i < to; i += 4) {
+      int i1 = Math.min(i + 1, last), i2 = Math.min(i + 2, last), i3 = Math.min(i + 3, last);
+      double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
       for (int j = count - 1; j >= 0; j--) {
-        sum += vectors[j][i] * coefficients[j];
+        double[] x = vectors[j];
+        s0 += x[i] * coefficients[j];
+        s1 += x[i1] * coefficients[j];
+        s2 += x[i2] * coefficients[j];
+        s3 += x[i3] * coefficients[j];
       }
-      out[i] = sum;
+      out[i] = s0;
+      out[i1] = s1;
+      out[i2] = s2;
+      out[i3] = s3;
     }
   }
 
   double dot(double[] x, double[] y, double[] w, int from, int to) {
     double sum = 0;
-    for (int i = from; i < to; i++) {
-      sum += (x[i] * w[i]) * (y[i] * w[i]);
+    int i = from;
+    for (; i < to - 1; i += 2) {
+      sum += (x[i] * w[i]) * (y[i] * w[i]) + (x[i + 1] * w[i + 1]) * (y[i + 1] * w[i + 1]);
     }
-    return sum;
+    return i < to ? sum + (x[i] * w[i]) * (y[i] * w[i]) : sum;
   }
 
   double addAndDot(double a, double[] x, double[] y, double[] z, double[] w, int from, int to) {

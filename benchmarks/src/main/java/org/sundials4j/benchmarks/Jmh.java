@@ -27,7 +27,7 @@ final class Jmh {
         .timeUnit(TimeUnit.MILLISECONDS)
         .forks(1)
         .jvmArgs(jvmOptions(simd).toArray(String[]::new))
-        .jvmArgsAppend("-Xms1g", "-Dbaseline=" + Baseline.program())
+        .jvmArgsAppend("-Xms1g", "-XX:+AlwaysPreTouch", "-Dbaseline=" + Baseline.program())
         .syncIterations(false)
         .shouldFailOnError(true)
         .output(log().toString());

@@ -1,6 +1,7 @@
 package org.sundials4j.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
@@ -35,8 +36,7 @@ class DistributedFailureTest {
   private static List<Throwable> failures(Backend backend, Consumer<Rod> solve) {
     return Rod.onEach(
         rod -> {
-          Throwable thrown =
-              org.assertj.core.api.Assertions.catchThrowable(() -> solve.accept(rod));
+          Throwable thrown = catchThrowable(() -> solve.accept(rod));
           boolean unused = Thread.interrupted();
           assertThat(backend.solve(rod.ode().build(), Rod.options().build(), 0.01).state(0))
               .containsExactly(rod.mode(Math.exp(-0.01 * Rod.RATE)), within(1e-6));

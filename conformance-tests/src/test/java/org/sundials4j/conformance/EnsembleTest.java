@@ -11,8 +11,10 @@ import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Timeout;
@@ -193,9 +195,9 @@ class EnsembleTest {
             k -> {
               begun.incrementAndGet();
               while (k == 0 && begun.get() < 129) {
-                Thread.yield();
+                LockSupport.parkNanos(100_000);
               }
-              java.util.concurrent.locks.LockSupport.parkNanos(k == 0 ? 100_000_000 : 0);
+              LockSupport.parkNanos(k == 0 ? 100_000_000 : 0);
               return new double[] {1};
             })
         .withThreads(2)
@@ -247,7 +249,7 @@ class EnsembleTest {
     assertThat(decays(backend, 200).withExecutor(Runnable::run, 4).toList()).hasSize(200);
     Executor refusing =
         task -> {
-          throw new java.util.concurrent.RejectedExecutionException("full");
+          throw new RejectedExecutionException("full");
         };
     assertThatThrownBy(decays(backend, 2).withExecutor(refusing, 2)::toList).hasMessage("full");
   }

@@ -3,7 +3,9 @@ package org.sundials4j.conformance;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Phaser;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -20,12 +22,12 @@ final class ThreadRank implements VectorSpace {
   long reductions;
 
   private static final class Meeting {
-    final java.util.concurrent.Phaser phaser;
+    final Phaser phaser;
     final String[][] calls;
     final double[][][] values;
 
     Meeting(int ranks) {
-      phaser = new java.util.concurrent.Phaser(ranks);
+      phaser = new Phaser(ranks);
       calls = new String[2][ranks];
       values = new double[2][ranks][];
     }
@@ -62,7 +64,7 @@ final class ThreadRank implements VectorSpace {
     boolean interrupted = Thread.interrupted();
     try {
       meeting.phaser.awaitAdvanceInterruptibly(meeting.phaser.arrive(), 20, TimeUnit.SECONDS);
-    } catch (InterruptedException | java.util.concurrent.TimeoutException e) {
+    } catch (InterruptedException | TimeoutException e) {
       throw new AssertionError("rank " + rank + " waited in vain in " + call, e);
     } finally {
       if (interrupted) {

@@ -8,6 +8,12 @@ import org.sundials4j.kernel.Simd;
  * the position of its row 0, and the next lies {@code step} further on.
  */
 class PanelLoops {
+  /**
+   * The JIT compiler vectorizes only where all arrays share an index. That repays copying so many
+   * rows.
+   */
+  private static final int SHORTEST_COPIED = 96;
+
   private static final PanelLoops PLAIN = new PanelLoops();
 
   private static final class Best {
@@ -81,28 +87,62 @@ class PanelLoops {
   }
 
   /** Subtracts from x the four columns of a panel, times its own components from {@code first}. */
-  void update(double[] matrix, int panel, int step, int first, double[] x, int from, int to) {
-    update(matrix, panel, step, first, x, 0, from, to);
-  }
-
-  /** Does the same for four columns of the matrix, on the rows after the panel's own. */
-  void updateTile(double[] matrix, int panel, int tile, int step, int first, int to) {
-    for (int k = 0; k < Panels.WIDTH; k++) {
-      update(matrix, panel, step, first, matrix, tile + k * step, first + Panels.WIDTH, to);
-    }
-  }
-
-  private static void update(
-      double[] m, int c0, int step, int first, double[] x, int target, int from, int to) {
+  void update(double[] m, int c0, int step, int first, double[] x, int from, int to) {
     int c1 = c0 + step;
     int c2 = c1 + step;
     int c3 = c2 + step;
-    double a0 = x[target + first];
-    double a1 = x[target + first + 1];
-    double a2 = x[target + first + 2];
-    double a3 = x[target + first + 3];
+    double a0 = x[first];
+    double a1 = x[first + 1];
+    double a2 = x[first + 2];
+    double a3 = x[first + 3];
     for (int i = from; i < to; i++) {
-      x[target + i] -= (m[c0 + i] * a0 + m[c1 + i] * a1) + (m[c2 + i] * a2 + m[c3 + i] * a3);
+      x[i] -= (m[c0 + i] * a0 + m[c1 + i] * a1) + (m[c2 + i] * a2 + m[c3 + i] * a3);
+    }
+  }
+
+  /**
+   * Does the same for four columns of the matrix, on the rows after the panel's own.
+   *
+   * @param scratch room for five columns from the panel's first row on
+   */
+  void updateTile(double[] m, int c0, int t0, int step, int first, int to, double[][] scratch) {
+    int length = to - first;
+    if (length < SHORTEST_COPIED) {
+      updatePair(m, c0, t0, step, first, to);
+      updatePair(m, c0, t0 + 2 * step, step, first, to);
+      return;
+    }
+    for (int k = 0; k < Panels.WIDTH; k++) {
+      System.arraycopy(m, c0 + k * step + first, scratch[k], 0, length);
+    }
+    double[] target = scratch[Panels.WIDTH];
+    for (int k = 0; k < Panels.WIDTH; k++) {
+      System.arraycopy(m, t0 + k * step + first, target, 0, length);
+      eliminate(scratch, 0, target, Panels.WIDTH, length);
+      System.arraycopy(target, 0, m, t0 + k * step + first, length);
+    }
+  }
+
+  private static void updatePair(double[] m, int c0, int t0, int step, int first, int to) {
+    int c1 = c0 + step;
+    int c2 = c1 + step;
+    int c3 = c2 + step;
+    int t1 = t0 + step;
+    double u0 = m[t0 + first];
+    double u1 = m[t0 + first + 1];
+    double u2 = m[t0 + first + 2];
+    double u3 = m[t0 + first + 3];
+    double v0 = m[t1 + first];
+    double v1 = m[t1 + first + 1];
+    double v2 = m[t1 + first + 2];
+    double v3 = m[t1 + first + 3];
+    for (int i = first + Panels.WIDTH; i < to; i++) {
+      double l0 = m[c0 + i];
+      double l1 = m[c1 + i];
+      double l2 = m[c2 + i];
+      double l3 = m[c3 + i];
+      m[t0 + i] -= (l0 * u0 + l1 * u1) + (l2 * u2 + l3 * u3);
+      m[t1 + i] -= (l0 * v0 + l1 * v1) + (l2 * v2 + l3 * v3);
     }
   }
 }

@@ -30,6 +30,7 @@ final class PanelLu implements Factorization {
   private final double[] rowScales;
 
   private final double[] work;
+  private final double[][] scratch;
   private final PanelLoops loops;
   private final int lowerReach;
 
@@ -51,6 +52,7 @@ final class PanelLu implements Factorization {
     pivotRows = new int[size];
     rowScales = new double[size];
     work = new double[size];
+    scratch = new double[WIDTH + 1][endRow(0)];
     loops = PanelLoops.forLength(size);
   }
 
@@ -181,7 +183,7 @@ final class PanelLu implements Factorization {
     }
     if (any) {
       loops.updateTile(
-          active.entries, active.origin(first), target, active.step, first, endRow(first));
+          active.entries, active.origin(first), target, active.step, first, endRow(first), scratch);
     }
   }
 

@@ -92,11 +92,8 @@ public final class History {
     if (!mayExceedPrecision) {
       return true;
     }
-    double[] accepted = columns[0];
-    for (int i = 0; i < size; i++) {
-      update[i] = HistoryLoops.weight(this, i);
-    }
-    return UNIT_ROUNDOFF * norms.rootMeanSquare(accepted, update) <= 1;
+    HistoryLoops.weigh(this, update, 0, size);
+    return UNIT_ROUNDOFF * norms.rootMeanSquare(columns[0], update) <= 1;
   }
 
   /** Sets the trial value to the prediction, and the error weights. */

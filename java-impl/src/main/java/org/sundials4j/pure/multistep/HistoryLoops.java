@@ -4,8 +4,14 @@ import java.lang.invoke.MethodHandles;
 import org.sundials4j.kernel.Simd;
 import org.sundials4j.kernel.Tiny;
 
-/** The passes of a step over components {@code from} to {@code to} of a history, as plain loops. */
+/**
+ * The passes of a step over components {@code from} to {@code to} of a history. These take one
+ * column at a time, in loops that the JIT compiler can vectorize by itself.
+ */
 class HistoryLoops {
+  /** So many components stay in cache from one loop to the next. */
+  static final int CHUNK = 1024;
+
   private static final HistoryLoops PLAIN = new HistoryLoops();
 
   private static final class Best {
@@ -22,28 +28,56 @@ class HistoryLoops {
 
   /** Sums the columns to the predicted value and slope, starts from there, and sets the weights. */
   void predict(History history, Formula formula, int order, int from, int to) {
-    double[][] columns = history.columns;
-    double[] valueWeights = formula.valueWeights;
-    double[] slopeWeights = formula.slopeWeights;
-    for (int i = from; i < to; i++) {
-      double value = 0;
-      double slope = 0;
-      for (int j = order; j > 0; j--) {
-        double entry = columns[j][i];
-        value += entry * valueWeights[j];
-        slope += entry * slopeWeights[j];
-      }
-      double accepted = columns[0][i];
-      history.predicted[i] = accepted + value;
-      history.value[i] = accepted + value;
-      history.slope[i] = slope;
-      history.correction[i] = 0;
-      history.weights[i] = weight(history, i);
+    for (int first = from, end; first < to; first = end) {
+      end = first + Math.min(CHUNK, to - first);
+      sumColumns(history, formula, order, first, end);
+      start(history, first, end);
     }
   }
 
-  static double weight(History history, int i) {
-    return 1 / (history.relative * Math.abs(history.columns[0][i]) + history.absolute[i]);
+  /** Leaves the predicted change where the predicted value belongs. */
+  void sumColumns(History history, Formula formula, int order, int from, int to) {
+    double[] change = history.predicted;
+    double[] slope = history.slope;
+    double[] top = history.columns[order];
+    double topInValue = formula.valueWeights[order];
+    double topInSlope = formula.slopeWeights[order];
+    for (int i = from; i < to; i++) {
+      change[i] = top[i] * topInValue;
+      slope[i] = top[i] * topInSlope;
+    }
+    for (int j = order - 1; j > 0; j--) {
+      double[] column = history.columns[j];
+      double inValue = formula.valueWeights[j];
+      double inSlope = formula.slopeWeights[j];
+      for (int i = from; i < to; i++) {
+        change[i] += column[i] * inValue;
+        slope[i] += column[i] * inSlope;
+      }
+    }
+  }
+
+  void start(History history, int from, int to) {
+    double[] accepted = history.columns[0];
+    double[] predicted = history.predicted;
+    double[] value = history.value;
+    double[] correction = history.correction;
+    for (int i = from; i < to; i++) {
+      double sum = predicted[i] + accepted[i];
+      predicted[i] = sum;
+      value[i] = sum;
+      correction[i] = 0;
+    }
+    weigh(history, history.weights, from, to);
+  }
+
+  static void weigh(History history, double[] weights, int from, int to) {
+    double[] accepted = history.columns[0];
+    double[] absolute = history.absolute;
+    double relative = history.relative;
+    for (int i = from; i < to; i++) {
+      weights[i] = 1 / (relative * Math.abs(accepted[i]) + absolute[i]);
+    }
   }
 
   /** Adds a multiple of the update to e, and returns the weighted sum of squares of that change. */
@@ -71,17 +105,24 @@ class HistoryLoops {
    */
   void advance(History history, Formula formula, int order, int from, int to) {
     double[][] columns = history.columns;
-    double[] scales = formula.scales;
-    for (int i = from; i < to; i++) {
-      double e = history.correction[i];
-      double top = columns[order][i] * scales[order];
-      columns[order][i] = top + e * formula.topGain;
-      double sum = top + e * formula.gain;
+    double[] e = history.correction;
+    for (int first = from, end; first < to; first = end) {
+      end = first + Math.min(CHUNK, to - first);
+      sum(formula.scales[order], columns[order], formula.gain, e, columns[order], first, end);
       for (int j = order - 1; j > 0; j--) {
-        sum += columns[j][i] * scales[j];
-        columns[j][i] = sum;
+        sum(formula.scales[j], columns[j], 1, columns[j + 1], columns[j], first, end);
       }
-      columns[0][i] = history.predicted[i] + e;
+      if (formula.topGain != formula.gain) {
+        sum(1, columns[order], formula.topGain - formula.gain, e, columns[order], first, end);
+      }
+      sum(1, history.predicted, 1, e, columns[0], first, end);
+    }
+  }
+
+  private static void sum(
+      double a, double[] x, double b, double[] y, double[] out, int from, int to) {
+    for (int i = from; i < to; i++) {
+      out[i] = a * x[i] + b * y[i];
     }
   }
 }

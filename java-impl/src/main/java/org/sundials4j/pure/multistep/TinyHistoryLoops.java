@@ -33,6 +33,10 @@ final class TinyHistoryLoops extends HistoryLoops {
     Tiny.set(history.correction, 0, 0, 0);
   }
 
+  private static double weight(History history, int i) {
+    return 1 / (history.relative * Math.abs(history.columns[0][i]) + history.absolute[i]);
+  }
+
   @Override
   double correct(History history, double scale, int from, int to) {
     double sum = correct(history, scale, 0);

@@ -104,7 +104,7 @@ final class SimdPanelLoops extends PanelLoops {
 
   /** The sixteen factors stay in registers, where the processor has 32. */
   @Override
-  void updateTile(double[] m, int c0, int t0, int step, int first, int to) {
+  void updateTile(double[] m, int c0, int t0, int step, int first, int to, double[][] scratch) {
     int c1 = c0 + step;
     int c2 = c1 + step;
     int c3 = c2 + step;

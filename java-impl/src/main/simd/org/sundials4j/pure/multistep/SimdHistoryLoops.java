@@ -15,29 +15,21 @@ import org.sundials4j.kernel.Lanes;
  * spread the cost of reaching a column.
  */
 final class SimdHistoryLoops extends HistoryLoops {
-  /** So many sums are still in cache when the second pass of the prediction reads them. */
-  private static final int CHUNK = 2048;
 
   SimdHistoryLoops() {
     Lanes.require();
   }
 
   @Override
-  void predict(History history, Formula formula, int order, int from, int to) {
-    int bound = bound(from, to, 4);
-    for (int first = from, end; first < bound; first = end) {
-      end = first + Math.min(CHUNK, bound - first);
-      sumColumns(history, formula, order, first, end);
-      start(history, first, end);
-    }
-    super.predict(history, formula, order, bound, to);
-  }
-
-  private static void sumColumns(History history, Formula formula, int order, int from, int to) {
+  void sumColumns(History history, Formula formula, int order, int from, int to) {
     double[][] columns = history.columns;
     double[] predicted = history.predicted;
     double[] slope = history.slope;
-    for (int i = from; i < to; i += 4 * LANES) {
+    int bound = bound(from, to, 4);
+    if (bound < to) {
+      super.sumColumns(history, formula, order, bound, to);
+    }
+    for (int i = from; i < bound; i += 4 * LANES) {
       DoubleVector v0 = broadcast(SPECIES, 0), v1 = v0, v2 = v0, v3 = v0;
       DoubleVector s0 = v0, s1 = v0, s2 = v0, s3 = v0;
       for (int j = order; j > 0; j--) {
@@ -68,7 +60,10 @@ final class SimdHistoryLoops extends HistoryLoops {
     }
   }
 
-  private static void start(History history, int from, int to) {
+  @Override
+  void start(History history, int from, int to) {
+    int bound = bound(from, to, 1);
+    super.start(history, bound, to);
     double[] accepted = history.columns[0];
     double[] predicted = history.predicted;
     double[] value = history.value;
@@ -76,7 +71,7 @@ final class SimdHistoryLoops extends HistoryLoops {
     double[] absolute = history.absolute;
     double[] weights = history.weights;
     DoubleVector relative = broadcast(SPECIES, history.relative);
-    for (int i = from; i < to; i += LANES) {
+    for (int i = from; i < bound; i += LANES) {
       DoubleVector last = fromArray(SPECIES, accepted, i);
       DoubleVector next = last.add(fromArray(SPECIES, predicted, i));
       next.intoArray(predicted, i);

@@ -82,6 +82,22 @@ class FactorizationTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(doubles = {0, 10})
+  void solvesSeveralVectorsAsItSolvesEach(double diagonal) {
+    MatrixLayout layout = new MatrixLayout.Band(40, 2, 1);
+    Factorization factors = Factorization.of(layout);
+    assertThat(factors.factor(diagonal, 1, randomEntries(layout))).isTrue();
+    for (int count = 1; count < 8; count++) {
+      double[][] together = new double[count + 2][];
+      Arrays.setAll(together, k -> random.doubles(layout.size()).toArray());
+      double[][] apart = Stream.of(together).map(double[]::clone).toArray(double[][]::new);
+      factors.solve(together, 1, count + 1);
+      IntStream.rangeClosed(1, count).forEach(k -> factors.solve(apart[k]));
+      assertThat(together).isDeepEqualTo(apart);
+    }
+  }
+
   @Test
   void refusesAnEmptyRowOrColumnAndRecovers() {
     for (MatrixLayout layout : layouts()) {
