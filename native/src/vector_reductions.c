@@ -11,8 +11,10 @@ static void reduce_in_java(N_Vector v, int request, double *values, int count) {
   for (int done = 0; done < count; done += room) {
     int part = count - done < room ? count - done : room;
     memcpy(bridge->mailbox + S4J_MAIL_REDUCTIONS, values + done, part * sizeof(double));
-    s4j_call(bridge, request, part, 0, 0);  // A failure is reported by the next callback.
-    memcpy(values + done, bridge->mailbox + S4J_MAIL_REDUCTIONS, part * sizeof(double));
+    const bool good = s4j_call(bridge, request, part, 0, 0) == S4J_GOOD;
+    // After an exception all processes see NaN, and so reach the next callback by the same path.
+    for (int k = 0; k < part; k++)
+      values[done + k] = good ? bridge->mailbox[S4J_MAIL_REDUCTIONS + k] : NAN;
   }
 }
 

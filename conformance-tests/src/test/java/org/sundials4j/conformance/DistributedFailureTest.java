@@ -111,6 +111,44 @@ class DistributedFailureTest {
     assertReason(failures.subList(1, Rod.RANKS), Reason.OTHER_PROCESS_FAILED);
   }
 
+  /** A rank with no unknowns has nothing of its own to tell it that a step went wrong. */
+  @ParameterizedTest
+  @MethodSource("kinds")
+  void exceptionAtAnyCallEndsAllRanksAlike(Backend backend, String kind) {
+    for (int due = 1; due < 400; due += 7) {
+      int call = due;
+      List<Throwable> failures =
+          failures(
+              backend,
+              rod -> {
+                int[] calls = {0};
+                OdeFunction rate =
+                    (t, u, p, out) -> {
+                      rod.rate(u, p, out);
+                      faultOnRankZero(rod, ++calls[0] == call);
+                    };
+                InitialValueProblem problem =
+                    kind.equals("ODE")
+                        ? rod.ode().function(rate).build()
+                        : rod.dae()
+                            .function(
+                                (t, u, up, p, out) -> {
+                                  rate.evaluate(t, u, p, out);
+                                  Arrays.setAll(out, i -> up[i] - out[i]);
+                                })
+                            .build();
+                backend.solve(
+                    problem, Rod.options().sensitivities(Sensitivities.parameters(0)).build(), 1);
+              });
+      assertThat(failures.get(0)).isSameAs(fault);
+      assertReason(failures.subList(1, Rod.RANKS), Reason.OTHER_PROCESS_FAILED);
+    }
+  }
+
+  static Stream<Arguments> kinds() {
+    return DistributedSolveTest.kinds();
+  }
+
   static Stream<Arguments> endings() {
     return Backends.crossedWith(
         List.of(
