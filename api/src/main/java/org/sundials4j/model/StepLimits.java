@@ -27,7 +27,7 @@ public record StepLimits(
   /** Takes the defaults from Table I of Hindmarsh et al. (2005). */
   static StepLimits forOde(IntegratorOptions options, LinearPlan plan) {
     boolean krylov = plan instanceof LinearPlan.Krylov;
-    return of(options, 7, 3, 0.1, krylov || plan instanceof LinearPlan.None, krylov ? 2.5 : 1);
+    return of(options, 7, 3, 0.1, krylov || plan instanceof LinearPlan.None, krylov ? 3 : 1);
   }
 
   static StepLimits forDae(IntegratorOptions options) {

@@ -45,13 +45,20 @@ import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_integrator;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.StepLimits;
 
 /** Hands a model's options to a new CVODES. */
 final class CvodesOptions {
-  /** A smooth step shrinks as soon as its error calls for less than this share of it. */
-  private static final double SMOOTH_SHRINKAGE = 0.95;
+  /** A Krylov solver's step shrinks as soon as its error calls for less than this share of it. */
+  private static final double KRYLOV_SHRINKAGE = 0.95;
+
+  /**
+   * With fixed-point iteration CVODES does worse if it shrinks a step before that fails. Aiming
+   * lower makes up for the closer growth, with fewer failures and no more calls of f.
+   */
+  private static final double FIXED_POINT_CAUTION = 2.5;
 
   private final OdeModel model;
   private final Bridge bridge;
@@ -69,6 +76,13 @@ final class CvodesOptions {
 
   static int family(Method method) {
     return method.family() == Method.Family.BDF ? CV_BDF : CV_ADAMS;
+  }
+
+  /** Returns how far below the usual error SUNDIALS is to aim. */
+  static double caution(Model model) {
+    return model.linearPlan() instanceof LinearPlan.None
+        ? FIXED_POINT_CAUTION
+        : model.limits().caution();
   }
 
   static int corrector(Sensitivities request) {
@@ -98,10 +112,10 @@ final class CvodesOptions {
     bridge.check(CVodeSetMaxErrTestFails(memory, limits.maxErrorTestFailures()));
     bridge.check(CVodeSetMaxConvFails(memory, limits.maxConvergenceFailures()));
     bridge.check(CVodeSetMaxNonlinIters(memory, limits.maxIterations()));
-    bridge.check(
-        CVodeSetNonlinConvCoef(memory, limits.convergenceCoefficient() * limits.caution()));
+    bridge.check(CVodeSetNonlinConvCoef(memory, limits.convergenceCoefficient() * caution(model)));
     if (limits.smooth()) {
-      bridge.check(CVodeSetEtaFixedStepBounds(memory, SMOOTH_SHRINKAGE, StepLimits.SMOOTH_GROWTH));
+      double shrinkage = model.linearPlan() instanceof LinearPlan.Krylov ? KRYLOV_SHRINKAGE : 0;
+      bridge.check(CVodeSetEtaFixedStepBounds(memory, shrinkage, StepLimits.SMOOTH_GROWTH));
     }
     if (model.options().method().detectsStabilityLimit()) {
       bridge.check(CVodeSetStabLimDet(memory, 1));

@@ -177,7 +177,7 @@ final class CvodesStepper extends NativeStepper {
   @Override
   public void errors(double[] weights, double[] localErrors) {
     stateVector(SundialsC::CVodeGetErrWeights, weights);
-    model.norms().kernels().scale(1 / model.limits().caution(), weights, weights);
+    model.norms().kernels().scale(1 / caution, weights, weights);
     stateVector(SundialsC::CVodeGetEstLocalErrors, localErrors);
   }
 }

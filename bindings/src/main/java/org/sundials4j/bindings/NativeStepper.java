@@ -42,6 +42,9 @@ abstract class NativeStepper implements CheckpointingStepper {
   /** The steps between checkpoints, or 0 for none. */
   final int interval;
 
+  /** SUNDIALS' aim is fixed, so this tightens its tolerances, and loosens its corrector's again. */
+  final double caution;
+
   private final DoubleBuffer reached;
   private double time;
   private double stopTime;
@@ -63,6 +66,7 @@ abstract class NativeStepper implements CheckpointingStepper {
     this.callbacks = callbacks;
     this.bridge = bridge;
     this.interval = interval;
+    caution = CvodesOptions.caution(model);
     blocks = model.blocks();
     values = new BlockVectors(bridge, model);
     tolerances = new BlockVectors(bridge, model);
@@ -104,7 +108,7 @@ abstract class NativeStepper implements CheckpointingStepper {
       values.write(block, initial[block]);
       double[] absolute = block < blocks.quadrature() ? callbacks.output : callbacks.quadratures;
       accuracy.absolute(block, absolute);
-      model.norms().kernels().scale(1 / model.limits().caution(), absolute, absolute);
+      model.norms().kernels().scale(1 / caution, absolute, absolute);
       tolerances.write(block, absolute);
       if (block < blocks.quadrature()) {
         s4j_integrator_start_block(solver, block, relativeTolerance(block), tolerances.get(block));
@@ -163,7 +167,7 @@ abstract class NativeStepper implements CheckpointingStepper {
    * SUNDIALS' aim is fixed, so caution tightens its tolerances and loosens its corrector's again.
    */
   final double relativeTolerance(int block) {
-    return model.accuracy().relative(block) / model.limits().caution();
+    return model.accuracy().relative(block) / caution;
   }
 
   final int integer(Getter<int[]> getter) {
