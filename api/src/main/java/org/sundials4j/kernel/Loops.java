@@ -20,19 +20,19 @@ class Loops {
     return false;
   }
 
-  void scale(double a, double[] x, double[] out, int from, int to) {
+  final void scale(double a, double[] x, double[] out, int from, int to) {
     for (int i = from; i < to; i++) {
       out[i] = a * x[i];
     }
   }
 
-  void sum(double a, double[] x, double b, double[] y, double[] out, int from, int to) {
+  final void sum(double a, double[] x, double b, double[] y, double[] out, int from, int to) {
     for (int i = from; i < to; i++) {
       out[i] = a * x[i] + b * y[i];
     }
   }
 
-  void differenceSum(
+  final void differenceSum(
       double a, double[] x, double[] y, double b, double[] z, double[] out, int from, int to) {
     for (int i = from; i < to; i++) {
       out[i] = a * (x[i] - y[i]) + b * z[i];

@@ -140,8 +140,14 @@ public final class OdeModel extends Model {
     double[] y = at.state();
     double[] f = at.functionValue();
     double[] weights = at.errorWeights();
+    // A plain loop, as this is too rare for the Vector API to get compiled, and until then it
+    // allocates.
+    double squares = 0;
+    for (int i = 0; i < y.length; i++) {
+      squares += (f[i] * weights[i]) * (f[i] * weights[i]);
+    }
     double floor =
-        1000 * y.length * UNIT_ROUNDOFF * Math.abs(at.gamma()) * norms().rootMeanSquare(f, weights);
+        1000 * y.length * UNIT_ROUNDOFF * Math.abs(at.gamma()) * norms().rootMeanSquare(squares);
     floor = floor > 0 ? Math.max(floor, 1e-20) : 1;
     for (int i = 0; i < y.length; i++) {
       out[i] = Math.max(Math.sqrt(UNIT_ROUNDOFF) * Math.abs(y[i]), floor / weights[i]);

@@ -11,8 +11,9 @@ import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.VectorOperators;
 
 /**
- * The loops on the Vector API. Each does the whole vectors and leaves the remainder to the plain
- * loop. Reductions keep two sums, to hide the latency of adding.
+ * The loops that the JIT compiler cannot vectorize by itself, on the Vector API. Each does the
+ * whole vectors and leaves the remainder to the plain loop. Reductions keep two sums, to hide the
+ * latency of adding.
  */
 final class SimdLoops extends Loops {
   SimdLoops() {
@@ -22,38 +23,6 @@ final class SimdLoops extends Loops {
   @Override
   boolean hasFusedMultiplyAdd() {
     return true;
-  }
-
-  @Override
-  void scale(double a, double[] x, double[] out, int from, int to) {
-    int bound = bound(from, to, 1);
-    for (int i = from; i < bound; i += LANES) {
-      fromArray(SPECIES, x, i).mul(a).intoArray(out, i);
-    }
-    super.scale(a, x, out, bound, to);
-  }
-
-  @Override
-  void sum(double a, double[] x, double b, double[] y, double[] out, int from, int to) {
-    int bound = bound(from, to, 1);
-    for (int i = from; i < bound; i += LANES) {
-      fromArray(SPECIES, x, i).mul(a).add(fromArray(SPECIES, y, i).mul(b)).intoArray(out, i);
-    }
-    super.sum(a, x, b, y, out, bound, to);
-  }
-
-  @Override
-  void differenceSum(
-      double a, double[] x, double[] y, double b, double[] z, double[] out, int from, int to) {
-    int bound = bound(from, to, 1);
-    for (int i = from; i < bound; i += LANES) {
-      fromArray(SPECIES, x, i)
-          .sub(fromArray(SPECIES, y, i))
-          .mul(a)
-          .add(fromArray(SPECIES, z, i).mul(b))
-          .intoArray(out, i);
-    }
-    super.differenceSum(a, x, y, b, z, out, bound, to);
   }
 
   @Override

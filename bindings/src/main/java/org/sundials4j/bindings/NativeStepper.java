@@ -163,9 +163,6 @@ abstract class NativeStepper implements CheckpointingStepper {
     return time;
   }
 
-  /**
-   * SUNDIALS' aim is fixed, so caution tightens its tolerances and loosens its corrector's again.
-   */
   final double relativeTolerance(int block) {
     return model.accuracy().relative(block) / caution;
   }

@@ -14,6 +14,9 @@ import java.util.Arrays;
  * each straight through.
  */
 final class PanelLu implements Factorization {
+  /** The columns of a dense matrix that act on each later panel while that is in cache. */
+  private static final int GROUP = 8 * WIDTH;
+
   private final Slanted given;
   private final int size;
   private final boolean banded;
@@ -69,28 +72,32 @@ final class PanelLu implements Factorization {
     int loaded = 0;
     int endColumn = 0;
     upperReach = 0;
-    for (int first = 0; first < size; first += WIDTH) {
-      for (; loaded < Math.min(size, first + WIDTH + active.above()); loaded += WIDTH) {
+    for (int group = 0, groupEnd; group < size; group = groupEnd) {
+      groupEnd = Math.min(size, group + (banded ? WIDTH : GROUP));
+      for (; loaded < Math.min(size, groupEnd + active.above()); loaded += WIDTH) {
         load(a, b, jacobian, loaded);
       }
-      for (int k = first; k < first + WIDTH; k++) {
-        if (!eliminateWithinPanel(first, k)) {
-          return false;
+      for (int first = group; first < groupEnd; first += WIDTH) {
+        updateTile(group, first, first);
+        for (int k = first; k < first + WIDTH; k++) {
+          if (!eliminateWithinPanel(first, k)) {
+            return false;
+          }
+          endColumn = Math.max(endColumn, Math.min(size, padded(pivotRows[k] + given.upper() + 1)));
         }
-        endColumn = Math.max(endColumn, Math.min(size, padded(pivotRows[k] + given.upper() + 1)));
+        upperReach = Math.max(upperReach, endColumn - first - WIDTH);
       }
-      upperReach = Math.max(upperReach, endColumn - first - WIDTH);
       if (upperReach > upper.above()) {
         // Exchanges widen U. Most matrices never need the room, and the others start again once.
         upper = Panels.band(size, active.above(), WIDTH);
         return eliminate(a, b, jacobian);
       }
-      for (int tile = first + WIDTH; tile < endColumn; tile += WIDTH) {
-        updateTile(first, tile);
+      for (int tile = groupEnd; tile < endColumn; tile += WIDTH) {
+        updateTile(group, groupEnd, tile);
       }
       if (banded) {
-        lower.copy(active, first);
-        upper.copy(active, first);
+        lower.copy(active, group);
+        upper.copy(active, group);
       }
     }
     return true;
@@ -174,16 +181,24 @@ final class PanelLu implements Factorization {
     return true;
   }
 
-  /** Applies a panel to the four columns of a later one. */
-  private void updateTile(int first, int tile) {
+  /** Applies the panels of some columns, one after another, to the four columns of a later one. */
+  private void updateTile(int from, int to, int tile) {
     int target = active.origin(tile);
-    boolean any = false;
-    for (int k = 0; k < WIDTH; k++) {
-      any |= solveLowerCorner(active, first, active.entries, target + k * active.step);
-    }
-    if (any) {
-      loops.updateTile(
-          active.entries, active.origin(first), target, active.step, first, endRow(first), scratch);
+    for (int first = from; first < to; first += WIDTH) {
+      boolean any = false;
+      for (int k = 0; k < WIDTH; k++) {
+        any |= solveLowerCorner(active, first, active.entries, target + k * active.step);
+      }
+      if (any) {
+        loops.updateTile(
+            active.entries,
+            active.origin(first),
+            target,
+            active.step,
+            first,
+            endRow(first),
+            scratch);
+      }
     }
   }
 
