@@ -46,7 +46,7 @@ public final class OdeModel extends Model {
         usesNewton(options)
             ? new LinearPlanner(this, problem.size()).planForSteps(options.linearSolver())
             : new LinearPlan.None();
-    limits = StepLimits.forOde(options, linearPlan);
+    limits = StepLimits.forOde(options, linearPlan, function.differences().isPresent());
     if (linearPlan instanceof LinearPlan.None
         && options.sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
       throw new IllegalArgumentException(

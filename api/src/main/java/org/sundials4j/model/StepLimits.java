@@ -25,8 +25,10 @@ public record StepLimits(
   public static final double SMOOTH_GROWTH = 1.2;
 
   /** Takes the defaults from Table I of Hindmarsh et al. (2005). */
-  static StepLimits forOde(IntegratorOptions options, LinearPlan plan) {
-    boolean krylov = plan instanceof LinearPlan.Krylov;
+  static StepLimits forOde(IntegratorOptions options, LinearPlan plan, boolean differenced) {
+    // A lower aim could lie within the rounding noise of differenced sensitivities.
+    boolean noisy = differenced && options.sensitivities().hasErrorControl();
+    boolean krylov = plan instanceof LinearPlan.Krylov && !noisy;
     return of(options, 7, 3, 0.1, krylov || plan instanceof LinearPlan.None, krylov ? 3 : 1);
   }
 
