@@ -142,7 +142,7 @@ void s4j_vectors_work(s4j_bridge *bridge, int from, int to) {
 
 double s4j_queue_run(s4j_bridge *bridge, bool may_share) {
   s4j_queue *queue = &bridge->queue;
-  s4j_queue_fuse(queue);
+  if (queue->count > 1) s4j_queue_fuse(queue);
   const int strips = (queue->length - 1) / S4J_STRIP + 1;
   const bool shared = may_share && queue->length >= queue->shortest_shared;
   if (shared) {

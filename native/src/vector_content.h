@@ -21,16 +21,19 @@ typedef struct {
   block data[];
 } s4j_vector;
 
-// Up to this length an operation costs less than noting it in the queue.
-enum { S4J_TINY = 4 };
+// An operation on a short vector costs less than its wait in the queue, and one on a tiny vector
+// less than a loop.
+enum { S4J_TINY = 4, S4J_SHORT = 128 };
 
 static inline s4j_vector *content(N_Vector v) { return (s4j_vector *)v; }
 static inline int length_of(N_Vector v) { return content(v)->length; }
 static inline bool is_tiny(N_Vector v) { return length_of(v) <= S4J_TINY; }
 
+static inline bool is_short(N_Vector v) { return length_of(v) <= S4J_SHORT; }
+
 // Returns the components, with every operation on them done.
 static inline double *values_of(N_Vector v) {
-  if (!is_tiny(v)) s4j_vectors_settle(content(v)->bridge);
+  if (!is_short(v)) s4j_vectors_settle(content(v)->bridge);
   return (double *)content(v)->data;
 }
 

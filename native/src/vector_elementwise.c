@@ -11,15 +11,31 @@ static inline pair *pairs(N_Vector v) { return (pair *)content(v)->data; }
 
 #define BOTH for (int i = 0; i < S4J_TINY / 2; i++)
 
-// Apart from the tiny case, so that this needs no stack frame.
+SIMD static void sum_now(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+  for (int i = 0, blocks = content(z)->blocks; i < blocks; i++) {
+    content(z)->data[i] = a * content(x)->data[i] + b * content(y)->data[i];
+  }
+}
+
+SIMD static void scale_now(double c, N_Vector x, N_Vector z) {
+  for (int i = 0, blocks = content(z)->blocks; i < blocks; i++) {
+    content(z)->data[i] = c * content(x)->data[i];
+  }
+}
+
+// Apart from the tiny case, so that this needs no stack frame. Nothing waits on a short vector.
 __attribute__((noinline)) static void defer(s4j_kind kind, double a, N_Vector x, double b,
                                             N_Vector y, N_Vector z) {
+  if (length_of(z) == 0) return;
   s4j_enqueue(kind, a, x, b, y, z);
+  if (is_short(z)) s4j_vectors_settle(content(z)->bridge);
 }
 
 static inline void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
   if (is_tiny(z)) {
     BOTH pairs(z)[i] = a * pairs(x)[i] + b * pairs(y)[i];
+  } else if (is_short(z)) {
+    sum_now(a, x, b, y, z);
   } else {
     defer(S4J_SUM, a, x, b, y, z);
   }
@@ -28,6 +44,8 @@ static inline void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vect
 static inline void scale(double c, N_Vector x, N_Vector z) {
   if (is_tiny(z)) {
     BOTH pairs(z)[i] = c * pairs(x)[i];
+  } else if (is_short(z)) {
+    scale_now(c, x, z);
   } else if (c != 1 || x != z) {
     defer(S4J_SCALE, c, x, 0, NULL, z);
   }
@@ -41,18 +59,11 @@ static void constant(double c, N_Vector z) {
   }
 }
 
-// The rarer operations take their tiny case through the queue too.
-static void perform(s4j_kind kind, double a, N_Vector x, N_Vector y, N_Vector z) {
-  if (length_of(z) == 0) return;
-  defer(kind, a, x, 0, y, z);
-  if (is_tiny(z)) s4j_vectors_settle(content(z)->bridge);
-}
-
-static void product(N_Vector x, N_Vector y, N_Vector z) { perform(S4J_PRODUCT, 0, x, y, z); }
-static void quotient(N_Vector x, N_Vector y, N_Vector z) { perform(S4J_QUOTIENT, 0, x, y, z); }
-static void magnitude(N_Vector x, N_Vector z) { perform(S4J_MAGNITUDE, 0, x, NULL, z); }
-static void reciprocal(N_Vector x, N_Vector z) { perform(S4J_RECIPROCAL, 0, x, NULL, z); }
-static void add_constant(N_Vector x, double c, N_Vector z) { perform(S4J_SHIFT, c, x, NULL, z); }
+static void product(N_Vector x, N_Vector y, N_Vector z) { defer(S4J_PRODUCT, 0, x, 0, y, z); }
+static void quotient(N_Vector x, N_Vector y, N_Vector z) { defer(S4J_QUOTIENT, 0, x, 0, y, z); }
+static void magnitude(N_Vector x, N_Vector z) { defer(S4J_MAGNITUDE, 0, x, 0, NULL, z); }
+static void reciprocal(N_Vector x, N_Vector z) { defer(S4J_RECIPROCAL, 0, x, 0, NULL, z); }
+static void add_constant(N_Vector x, double c, N_Vector z) { defer(S4J_SHIFT, c, x, 0, NULL, z); }
 
 static void compare(double c, N_Vector x, N_Vector z) {
   const double *from = values_of(x);

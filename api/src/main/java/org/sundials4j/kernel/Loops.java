@@ -75,20 +75,17 @@ class Loops {
   }
 
   double addAndDot(double a, double[] x, double[] y, double[] z, double[] w, int from, int to) {
-    double sum = 0;
-    for (int i = from; i < to; i++) {
-      y[i] += x[i] * a;
-      sum += (y[i] * w[i]) * (z[i] * w[i]);
-    }
-    return sum;
+    sum(a, x, 1, y, y, from, to);
+    return dot(y, z, w, from, to);
   }
 
   double magnitude(double[] x, double[] w, int from, int to) {
     double sum = 0;
-    for (int i = from; i < to; i++) {
-      sum += Math.abs(x[i] * w[i]);
+    int i = from;
+    for (; i < to - 1; i += 2) {
+      sum += Math.abs(x[i] * w[i]) + Math.abs(x[i + 1] * w[i + 1]);
     }
-    return sum;
+    return i < to ? sum + Math.abs(x[i] * w[i]) : sum;
   }
 
   double largest(double[] x, double[] w, int from, int to) {

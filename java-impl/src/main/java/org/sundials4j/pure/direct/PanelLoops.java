@@ -8,12 +8,6 @@ import org.sundials4j.kernel.Simd;
  * the position of its row 0, and the next lies {@code step} further on.
  */
 class PanelLoops {
-  /**
-   * The JIT compiler vectorizes only where all arrays share an index. That repays copying so many
-   * rows.
-   */
-  private static final int SHORTEST_COPIED = 96;
-
   private static final PanelLoops PLAIN = new PanelLoops();
 
   private static final class Best {
@@ -23,6 +17,11 @@ class PanelLoops {
 
   static PanelLoops forLength(int length) {
     return length < Simd.SHORTEST ? PLAIN : Best.LOOPS;
+  }
+
+  /** Returns whether {@link #eliminate} is the faster: it alone lets the JIT compiler vectorize. */
+  boolean prefersColumnArrays() {
+    return true;
   }
 
   /** sums += |column|. */
@@ -100,27 +99,10 @@ class PanelLoops {
     }
   }
 
-  /**
-   * Does the same for four columns of the matrix, on the rows after the panel's own.
-   *
-   * @param scratch room for five columns from the panel's first row on
-   */
-  void updateTile(double[] m, int c0, int t0, int step, int first, int to, double[][] scratch) {
-    int length = to - first;
-    if (length < SHORTEST_COPIED) {
-      updatePair(m, c0, t0, step, first, to);
-      updatePair(m, c0, t0 + 2 * step, step, first, to);
-      return;
-    }
-    for (int k = 0; k < Panels.WIDTH; k++) {
-      System.arraycopy(m, c0 + k * step + first, scratch[k], 0, length);
-    }
-    double[] target = scratch[Panels.WIDTH];
-    for (int k = 0; k < Panels.WIDTH; k++) {
-      System.arraycopy(m, t0 + k * step + first, target, 0, length);
-      eliminate(scratch, 0, target, Panels.WIDTH, length);
-      System.arraycopy(target, 0, m, t0 + k * step + first, length);
-    }
+  /** Does the same for four columns of the matrix, on the rows after the panel's own. */
+  void updateTile(double[] m, int c0, int t0, int step, int first, int to) {
+    updatePair(m, c0, t0, step, first, to);
+    updatePair(m, c0, t0 + 2 * step, step, first, to);
   }
 
   private static void updatePair(double[] m, int c0, int t0, int step, int first, int to) {

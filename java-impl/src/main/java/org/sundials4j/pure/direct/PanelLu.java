@@ -33,7 +33,10 @@ final class PanelLu implements Factorization {
   private final double[] rowScales;
 
   private final double[] work;
-  private final double[][] scratch;
+
+  /** By column, room for a copy that lasts while its group is at work; empty if none is wanted. */
+  private final double[][] copies;
+
   private final PanelLoops loops;
   private final int lowerReach;
 
@@ -55,8 +58,10 @@ final class PanelLu implements Factorization {
     pivotRows = new int[size];
     rowScales = new double[size];
     work = new double[size];
-    scratch = new double[WIDTH + 1][endRow(0)];
+
     loops = PanelLoops.forLength(size);
+    copies = new double[!banded && size > 2 * GROUP && loops.prefersColumnArrays() ? size : 0][];
+    Arrays.setAll(copies, k -> k < GROUP ? new double[size] : copies[k - GROUP]);
   }
 
   private static int padded(int length) {
@@ -92,8 +97,12 @@ final class PanelLu implements Factorization {
         upper = Panels.band(size, active.above(), WIDTH);
         return eliminate(a, b, jacobian);
       }
-      for (int tile = groupEnd; tile < endColumn; tile += WIDTH) {
-        updateTile(group, groupEnd, tile);
+      if (copies.length > 0) {
+        updateByColumns(group, groupEnd, endColumn);
+      } else {
+        for (int tile = groupEnd; tile < endColumn; tile += WIDTH) {
+          updateTile(group, groupEnd, tile);
+        }
       }
       if (banded) {
         lower.copy(active, group);
@@ -191,14 +200,27 @@ final class PanelLu implements Factorization {
       }
       if (any) {
         loops.updateTile(
-            active.entries,
-            active.origin(first),
-            target,
-            active.step,
-            first,
-            endRow(first),
-            scratch);
+            active.entries, active.origin(first), target, active.step, first, endRow(first));
       }
+    }
+  }
+
+  /**
+   * Applies a group of a dense matrix to the later columns, each taken out into an array of its
+   * own.
+   */
+  private void updateByColumns(int group, int groupEnd, int endColumn) {
+    for (int k = group; k < groupEnd; k++) {
+      System.arraycopy(active.entries, k * active.step + group, copies[k], group, size - group);
+    }
+    for (int j = groupEnd; j < endColumn; j++) {
+      System.arraycopy(active.entries, j * active.step + group, work, group, size - group);
+      for (int first = group; first < groupEnd; first += WIDTH) {
+        if (solveLowerCorner(active, first, work, 0)) {
+          loops.eliminate(copies, first, work, first + WIDTH, endRow(first));
+        }
+      }
+      System.arraycopy(work, group, active.entries, j * active.step + group, size - group);
     }
   }
 

@@ -16,6 +16,11 @@ final class SimdPanelLoops extends PanelLoops {
   }
 
   @Override
+  boolean prefersColumnArrays() {
+    return false;
+  }
+
+  @Override
   void addMagnitudes(double[] matrix, int column, double[] sums, int from, int to) {
     // Starting at a whole vector, each load meets the store of the column before.
     int start = Math.min(to, (from + LANES - 1) & -LANES);
@@ -104,7 +109,7 @@ final class SimdPanelLoops extends PanelLoops {
 
   /** The sixteen factors stay in registers, where the processor has 32. */
   @Override
-  void updateTile(double[] m, int c0, int t0, int step, int first, int to, double[][] scratch) {
+  void updateTile(double[] m, int c0, int t0, int step, int first, int to) {
     int c1 = c0 + step;
     int c2 = c1 + step;
     int c3 = c2 + step;
