@@ -40,6 +40,12 @@
       <artifactId>openblas</artifactId>
       <classifier>${native.platform}</classifier>
     </dependency>
+    <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <version>1.9.3</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

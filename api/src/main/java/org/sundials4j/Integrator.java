@@ -45,6 +45,11 @@ public interface Integrator extends AutoCloseable {
     return point().sensitivity(parameter);
   }
 
+  /** Returns dy/dy0 at {@link #time()} for this component of the initial state. */
+  default double[] initialStateSensitivity(int component) {
+    return point().initialStateSensitivity(component);
+  }
+
   /** Returns the quadratures at {@link #time()}. */
   default double[] quadrature() {
     return point().quadrature();

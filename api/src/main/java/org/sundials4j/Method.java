@@ -98,7 +98,7 @@ public final class Method implements Serializable {
   }
 
   /** Returns whether stability limit detection is on. */
-  public boolean detectsStabilityLimit() {
+  public boolean stabilityLimitDetection() {
     return stabilityLimitDetection;
   }
 

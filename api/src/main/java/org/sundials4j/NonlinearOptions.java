@@ -231,10 +231,11 @@ public final class NonlinearOptions implements Serializable {
     }
 
     /**
-     * Skips the first set-up of a custom solver or preconditioner that is ready when it is made.
+     * Sets whether the first iteration begins with a set-up, as by default. A custom solver or
+     * preconditioner that is ready when it is made needs none.
      */
-    public Builder withoutInitialSetUp() {
-      initialSetUp = false;
+    public Builder initialSetUp(boolean initialSetUp) {
+      this.initialSetUp = initialSetUp;
       return this;
     }
 
@@ -247,9 +248,12 @@ public final class NonlinearOptions implements Serializable {
       return this;
     }
 
-    /** Lets the forcing term ask for less than a hundredth of the residual tolerance. */
-    public Builder withoutLinearToleranceFloor() {
-      linearToleranceFloor = false;
+    /**
+     * Sets whether a Krylov solver stops at a hundredth of the residual tolerance, as by default,
+     * even where the forcing term asks for less.
+     */
+    public Builder linearToleranceFloor(boolean linearToleranceFloor) {
+      this.linearToleranceFloor = linearToleranceFloor;
       return this;
     }
 

@@ -153,7 +153,7 @@ public final class Sensitivities implements Serializable {
   }
 
   /** Returns whether the sensitivities take part in the error test. */
-  public boolean hasErrorControl() {
+  public boolean errorControl() {
     return settings.errorControl;
   }
 

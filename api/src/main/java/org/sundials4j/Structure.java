@@ -106,6 +106,10 @@ public final class Structure implements Serializable {
 
   /** Returns, in ascending order, the columns that may be nonzero in a row of such a matrix. */
   public int[] columns(int row, int size) {
+    requireFits(size);
+    if (row < 0 || row >= size) {
+      throw new IllegalArgumentException("row " + row + " is outside 0 to " + (size - 1));
+    }
     if (kind == Kind.SPARSE) {
       return pattern[row].clone();
     }

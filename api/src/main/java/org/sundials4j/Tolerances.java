@@ -1,6 +1,7 @@
 package org.sundials4j;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.stream.DoubleStream;
 
 /** The local error allowed in component i: {@code relative · |y[i]| + absolute[i]}. */
@@ -33,6 +34,11 @@ public final class Tolerances implements Serializable {
   /** Returns one absolute tolerance for each component, or a single one for all. */
   public double[] absolute() {
     return absolute.clone();
+  }
+
+  @Override
+  public String toString() {
+    return "relative " + relative + ", absolute " + Arrays.toString(absolute);
   }
 
   Tolerances times(double factor) {

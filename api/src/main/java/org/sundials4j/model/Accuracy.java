@@ -57,7 +57,7 @@ public final class Accuracy implements Serializable {
               : initialValueScale.of(blocks.initialValue(column), this);
       columnScales[column] = scale >= Double.MIN_NORMAL ? scale : 1;
       int block = blocks.sensitivity(column);
-      derive(block, Blocks.STATE, columnScales[column], request.hasErrorControl());
+      derive(block, Blocks.STATE, columnScales[column], request.errorControl());
       Optional.ofNullable(request.parameterTolerances().get(parameter))
           .or(request::tolerances)
           .ifPresent(given -> give(block, "the sensitivity tolerances", given, blocks.size()));
@@ -66,7 +66,7 @@ public final class Accuracy implements Serializable {
             blocks.quadratureSensitivity(column),
             blocks.quadrature(),
             columnScales[column],
-            request.hasErrorControl());
+            request.errorControl());
       }
     }
     request.parameterTolerances().keySet().forEach(blocks::columnOfParameter);

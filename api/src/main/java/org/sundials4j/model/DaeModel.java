@@ -64,7 +64,7 @@ public final class DaeModel extends Model {
     Method method = options.method();
     if (method.family() != Method.Family.BDF
         || method.iteration().equals(Optional.of(Method.Iteration.FIXED_POINT))
-        || method.detectsStabilityLimit()) {
+        || method.stabilityLimitDetection()) {
       throw new IllegalArgumentException(
           "the method of a DAE must be BDF with Newton iteration, without stability limit detection");
     }

@@ -42,7 +42,7 @@ public final class RootDerivatives {
         "an integrator");
     RootSearch.refuse(
         request.corrector() != Sensitivities.none().corrector()
-            || !request.hasErrorControl()
+            || !request.errorControl()
             || request.tolerances().isPresent()
             || !request.parameterTolerances().isEmpty(),
         "the corrector, error control and tolerances of sensitivities",

@@ -55,7 +55,7 @@ public final class RootSearch {
       refuse(model.isConstrained(), "constraints", newton);
       refuse(options.maxStep().isPresent(), "maxStep", newton);
       refuse(options.stepTolerance().isPresent(), "stepTolerance", newton);
-      refuse(!options.initialSetUp(), "withoutInitialSetUp", newton);
+      refuse(!options.initialSetUp(), "initialSetUp(false)", newton);
     }
     refuse(
         strategy.kind() == Kind.FIXED_POINT
@@ -83,7 +83,7 @@ public final class RootSearch {
         options.forcingTerm().isPresent() && !isInexact(), "forcingTerm", "a Krylov linearSolver");
     refuse(
         !options.linearToleranceFloor() && !isInexact(),
-        "withoutLinearToleranceFloor",
+        "linearToleranceFloor(false)",
         "a Krylov linearSolver");
     refuse(
         options.iterationsPerSetUp().isPresent() && plan.setUpPart() instanceof LinearPlan.None,
@@ -92,7 +92,7 @@ public final class RootSearch {
     refuse(
         !options.initialSetUp()
             && !(plan.setUpPart() instanceof LinearPlan.Custom && iterationsPerSetUp() > 1),
-        "withoutInitialSetUp",
+        "initialSetUp(false)",
         "a custom linearSolver or preconditioner, and iterationsPerSetUp above 1");
     if (options.linearSolver().orElse(null) instanceof KrylovSolver krylov) {
       refuse(

@@ -27,7 +27,7 @@ public record StepLimits(
   /** Takes the defaults from Table I of Hindmarsh et al. (2005). */
   static StepLimits forOde(IntegratorOptions options, LinearPlan plan, boolean differenced) {
     // A lower aim could lie within the rounding noise of differenced sensitivities.
-    boolean noisy = differenced && options.sensitivities().hasErrorControl();
+    boolean noisy = differenced && options.sensitivities().errorControl();
     boolean krylov = plan instanceof LinearPlan.Krylov && !noisy;
     return of(options, 7, 3, 0.1, krylov || plan instanceof LinearPlan.None, krylov ? 3 : 1);
   }

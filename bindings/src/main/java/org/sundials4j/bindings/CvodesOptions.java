@@ -117,7 +117,7 @@ final class CvodesOptions {
       double shrinkage = model.linearPlan() instanceof LinearPlan.Krylov ? KRYLOV_SHRINKAGE : 0;
       bridge.check(CVodeSetEtaFixedStepBounds(memory, shrinkage, StepLimits.SMOOTH_GROWTH));
     }
-    if (model.options().method().detectsStabilityLimit()) {
+    if (model.options().method().stabilityLimitDetection()) {
       bridge.check(CVodeSetStabLimDet(memory, 1));
     }
   }
@@ -157,7 +157,7 @@ final class CvodesOptions {
             corrector,
             values.sensitivities(),
             model.function().differencesNeedValue() ? 1 : 0));
-    bridge.check(CVodeSetSensErrCon(memory, request.hasErrorControl() ? 1 : 0));
+    bridge.check(CVodeSetSensErrCon(memory, request.errorControl() ? 1 : 0));
     if (model.linearPlan() instanceof LinearPlan.None) {
       bridge.check(
           switch (corrector) {

@@ -124,7 +124,7 @@ final class IdasOptions {
     bridge.check(
         s4j_idas_use_sensitivities(
             solver, corrector(request), values.sensitivities(), slopes.sensitivities()));
-    bridge.check(IDASetSensErrCon(memory, request.hasErrorControl() ? 1 : 0));
+    bridge.check(IDASetSensErrCon(memory, request.errorControl() ? 1 : 0));
     if (corrector(request) == IDA_STAGGERED) {
       bridge.check(IDASetSensMaxNonlinIters(memory, model.limits().maxIterations()));
     }

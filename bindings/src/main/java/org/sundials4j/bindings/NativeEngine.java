@@ -53,7 +53,7 @@ final class NativeEngine implements Engine {
   }
 
   static Optional<String> unsupportedWithCheckpoints(IntegratorOptions options) {
-    if (options.method().detectsStabilityLimit()) {
+    if (options.method().stabilityLimitDetection()) {
       return Optional.of("checkpoints together with stability limit detection");
     }
     return options.checkpoints().folder().map(folder -> "checkpoints in a file");

@@ -109,7 +109,7 @@ class NonlinearOptionsTest {
         backend.solve(chain(N), options.build()).statistics().count(Counter.LINEAR_ITERATIONS);
     assertThat(
             backend
-                .solve(chain(N), options.withoutLinearToleranceFloor().build())
+                .solve(chain(N), options.linearToleranceFloor(false).build())
                 .statistics()
                 .count(Counter.LINEAR_ITERATIONS))
         .isGreaterThan(floored);
@@ -120,7 +120,7 @@ class NonlinearOptionsTest {
     NonlinearOptions.Builder options =
         NonlinearOptions.builder().linearSolver(LinearSolver.custom(Roots::chainSolver));
     assertThat(solveChain(backend, options).count(Counter.LINEAR_SETUPS)).isPositive();
-    assertThat(solveChain(backend, options.withoutInitialSetUp()).count(Counter.LINEAR_SETUPS))
+    assertThat(solveChain(backend, options.initialSetUp(false)).count(Counter.LINEAR_SETUPS))
         .isZero();
   }
 
@@ -319,8 +319,8 @@ class NonlinearOptionsTest {
         () -> newton.get().strategy(NonlinearStrategy.fixedPoint());
     Map.ofEntries(
             Map.entry("forcingTerm", newton.get().forcingTerm(ForcingTerm.constant())),
-            Map.entry("withoutLinearToleranceFloor", newton.get().withoutLinearToleranceFloor()),
-            Map.entry("withoutInitialSetUp", newton.get().withoutInitialSetUp()),
+            Map.entry("linearToleranceFloor(false)", newton.get().linearToleranceFloor(false)),
+            Map.entry("initialSetUp(false)", newton.get().initialSetUp(false)),
             Map.entry(
                 "iterationsPerSetUp",
                 newton.get().linearSolver(LinearSolver.gmres()).iterationsPerSetUp(2)),

@@ -89,7 +89,8 @@ public final class MultistepStepper implements Restorable {
     }
     constraints =
         model.isConstrained() ? new ConstraintCheck(model.bounds(), model.space(), state) : null;
-    stability = method.detectsStabilityLimit() ? new StabilityLimitDetector(state, maxOrder) : null;
+    stability =
+        method.stabilityLimitDetection() ? new StabilityLimitDetector(state, maxOrder) : null;
     columnWeights = new double[maxOrder + 1];
   }
 
