@@ -98,6 +98,9 @@ static int solve_as_usual(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vec
 static int solve_with_progress(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vector b,
                                double tolerance) {
   int flag = solve_as_usual(krylov, a, x, b, tolerance);
+  // IDAS does not know the flags of a failed product, and would take them for success.
+  if (flag == SUNLS_ATIMES_FAIL_REC) return SUNLS_PSOLVE_FAIL_REC;
+  if (flag == SUNLS_ATIMES_FAIL_UNREC) return SUNLS_PSOLVE_FAIL_UNREC;
   return flag == SUNLS_RES_REDUCED && SUNLinSolResNorm(krylov) > MOST_SHORTFALL * tolerance
              ? SUNLS_CONV_FAIL
              : flag;

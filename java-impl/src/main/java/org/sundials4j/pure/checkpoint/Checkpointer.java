@@ -49,7 +49,9 @@ public final class Checkpointer extends ForwardingStepper implements Checkpointi
   public boolean replay(int index, double from, double to, double limit, Samples samples) {
     Archive.restore(Lockstep.get(space, () -> store.get(index)), stepper::archive);
     sample(samples);
-    for (int taken = 0; taken < interval && stepper.time() != to; taken++) {
+    for (int taken = 0;
+        taken < interval && (to > from ? stepper.time() < to : stepper.time() > to);
+        taken++) {
       if (stepper.step(limit) != Outcome.ACCEPTED) {
         return false;
       }

@@ -57,10 +57,11 @@ final class JacobianPolicy {
     if (jacobianIsCurrent) {
       return false;
     }
-    if (drift(gamma) < HARMLESS_GAMMA_DRIFT) {
-      discardJacobian();
-    } else {
+    // A γ that has underflowed has a drift of NaN, and must come to a new Jacobian too.
+    if (drift(gamma) >= HARMLESS_GAMMA_DRIFT) {
       discardMatrix();
+    } else {
+      discardJacobian();
     }
     return true;
   }
