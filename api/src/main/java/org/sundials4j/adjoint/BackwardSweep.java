@@ -232,7 +232,7 @@ public final class BackwardSweep {
           SolverException.Reason.NON_FINITE_VALUE,
           "the gradient overflowed. Rescale the objective.");
     }
-    model.parameters().requireUnchanged();
+
     return new ComputedGradient(
         totals.sums[count],
         byParameters,

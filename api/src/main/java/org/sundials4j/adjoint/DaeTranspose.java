@@ -9,6 +9,7 @@ import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Structure;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.Input;
 
 /** The products of Kᵀ, Mᵀ and (∂F/∂p)ᵀ with a vector, where K = ∂F/∂y and M = ∂F/∂y'. */
 final class DaeTranspose {
@@ -80,7 +81,15 @@ final class DaeTranspose {
     Arrays.fill(ofParameters, 0);
     try {
       requireNonNull(adjoint)
-          .evaluate(time, y, yp, model.parameters().lend(), lambda, byState, bySlope, ofParameters);
+          .evaluate(
+              time,
+              guard.lend(Input.STATE, y),
+              guard.lend(Input.SLOPE, yp),
+              model.parameters().lend(),
+              guard.lend(Input.VECTOR, lambda),
+              byState,
+              bySlope,
+              ofParameters);
     } catch (Throwable thrown) {
       Refusals.require(model, guard.threw(ADJOINT, time, thrown));
     }

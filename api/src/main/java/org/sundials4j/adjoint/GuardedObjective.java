@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Differences;
 import org.sundials4j.Objective;
+import org.sundials4j.model.Input;
 import org.sundials4j.model.Model;
 
 /** The terms of an objective, with their derivatives, supplied or by differences. */
@@ -70,7 +71,7 @@ final class GuardedObjective {
 
     private boolean evaluate(double t, double[] y, double[] p, double[] out) {
       try {
-        out[0] = function.evaluate(t, y, p);
+        out[0] = function.evaluate(t, model.guard().lend(Input.STATE, y), p);
       } catch (Throwable thrown) {
         return model.guard().threw(VALUE, t, thrown);
       }
@@ -83,7 +84,13 @@ final class GuardedObjective {
       Arrays.fill(ofState, 0);
       Arrays.fill(ofParameters, 0);
       try {
-        requireNonNull(derivative).evaluate(t, y, model.parameters().lend(), ofState, ofParameters);
+        requireNonNull(derivative)
+            .evaluate(
+                t,
+                model.guard().lend(Input.STATE, y),
+                model.parameters().lend(),
+                ofState,
+                ofParameters);
       } catch (Throwable thrown) {
         return model.guard().threw(DERIVATIVE, t, thrown);
       }

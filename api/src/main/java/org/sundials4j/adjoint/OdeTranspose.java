@@ -10,9 +10,11 @@ import org.sundials4j.OdeAdjointFunction;
 import org.sundials4j.OdeSensitivityFunction;
 import org.sundials4j.Structure;
 import org.sundials4j.model.CallGuard;
+import org.sundials4j.model.Input;
 import org.sundials4j.model.JacobianSource;
 import org.sundials4j.model.Linearization;
 import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.Parameters;
 
 /** The products of (∂f/∂y)ᵀ and (∂f/∂p)ᵀ with a vector, from the best that a problem supplies. */
 final class OdeTranspose {
@@ -84,7 +86,13 @@ final class OdeTranspose {
     Arrays.fill(ofParameters, 0);
     try {
       requireNonNull(adjoint)
-          .evaluate(time, state, model.parameters().lend(), lambda, byState, ofParameters);
+          .evaluate(
+              time,
+              guard.lend(Input.STATE, state),
+              model.parameters().lend(),
+              guard.lend(Input.VECTOR, lambda),
+              byState,
+              ofParameters);
     } catch (Throwable thrown) {
       Refusals.require(model, guard.threw(ADJOINT, time, thrown));
     }
@@ -94,20 +102,22 @@ final class OdeTranspose {
   }
 
   private void callTangent(double[] direction, int parameter, double[] out) {
+    CallGuard guard = model.guard();
+    Parameters parameters = model.parameters();
     Arrays.fill(out, 0);
     try {
       requireNonNull(tangent)
           .evaluate(
               time,
-              state,
-              model.parameters().lend(),
-              direction,
-              model.parameters().unit(parameter),
+              guard.lend(Input.STATE, state),
+              parameters.lend(),
+              guard.lend(Input.VECTOR, direction),
+              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(parameter)),
               out);
     } catch (Throwable thrown) {
-      Refusals.require(model, model.guard().threw(SENSITIVITY, time, thrown));
+      Refusals.require(model, guard.threw(SENSITIVITY, time, thrown));
     }
-    Refusals.require(model, model.guard().returned(SENSITIVITY, time, out));
+    Refusals.require(model, guard.returned(SENSITIVITY, time, out));
   }
 
   /** ∂f/∂y as a matrix: supplied, from the sensitivity function, or by differences. */

@@ -6,7 +6,6 @@ import org.sundials4j.DaeProblem;
 import org.sundials4j.ForwardPass;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
-import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
@@ -67,7 +66,7 @@ public final class DrivenBackend implements Backend {
   }
 
   @Override
-  public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
+  public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
     DrivenIntegrator integrator = unstarted(problem, options);
     try {
       integrator.begin(problem);

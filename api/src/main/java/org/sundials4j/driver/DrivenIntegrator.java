@@ -3,6 +3,7 @@ package org.sundials4j.driver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
@@ -27,6 +28,7 @@ final class DrivenIntegrator implements Integrator, Solver {
   private final March march;
 
   private InitialValueProblem problem;
+  private @Nullable SolverException lastFailure;
 
   /** Takes over a stepper. {@link #begin} or {@link #solve} must follow. */
   DrivenIntegrator(Model model, Stepper stepper) {
@@ -206,8 +208,16 @@ final class DrivenIntegrator implements Integrator, Solver {
 
   private SolverException failure(Abort abort, List<SolutionPoint> outputs) {
     String message = "Stopped at t = " + march.time() + ": " + abort.getMessage();
-    return new SolverException(
-        abort.reason(), message, march.time(), trajectory(outputs), abort.getCause());
+    lastFailure =
+        new SolverException(
+            abort.reason(), message, march.time(), trajectory(outputs), abort.getCause());
+    return lastFailure;
+  }
+
+  /** Tells this integrator's own failure from that of a solve within one of its callbacks. */
+  @SuppressWarnings("ReferenceEquality")
+  boolean failedWith(SolverException failure) {
+    return failure == lastFailure;
   }
 
   private <T> T exclusively(Supplier<T> action) {

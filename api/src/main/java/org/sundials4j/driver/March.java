@@ -197,7 +197,7 @@ final class March {
   }
 
   private void report() {
-    model.parameters().requireUnchangedHere();
+
     if (listener != null && !listener.onStep(course.lastStep())) {
       throw new Abort(SolverException.Reason.CANCELLED, "the stepListener cancelled the solve");
     }

@@ -2,6 +2,7 @@ package org.sundials4j.driver;
 
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.sundials4j.Counter;
@@ -85,13 +86,17 @@ final class RootSolve {
   }
 
   /** Returns a root at which the Jacobian is regular, so that no other lies beside it. */
-  NonlinearSolution isolatedRoot() {
-    return reporting(
-        () -> {
-          search();
-          differentiate(true);
-          return point();
-        });
+  Optional<NonlinearSolution> isolatedRoot() {
+    try {
+      search();
+      differentiate(true);
+      return Optional.of(point());
+    } catch (Abort abort) {
+      if (Abort.isRequested(abort.reason())) {
+        throw point().failure(abort);
+      }
+      return Optional.empty();
+    }
   }
 
   /** dg/dp = ∂g/∂p − λᵀ ∂F/∂p, where Jᵀ λ = (∂g/∂u)ᵀ. */
@@ -126,7 +131,7 @@ final class RootSolve {
           best.isOnTarget() ? RootFinder.Outcome.ON_TARGET : iterate(finder);
       workspaceBytes = finder.workspaceBytes();
       lastStepLength = best.lastStepLength();
-      search.model().parameters().requireUnchanged();
+
       RootDiagnosis diagnosis = new RootDiagnosis(search);
       // Where F is tiny everywhere, a mere minimum of its norm passes the default test.
       if (!best.isOnTarget() && (!best.passesResidualTest() || diagnosis.isStationary())) {
@@ -181,9 +186,7 @@ final class RootSolve {
 
   private <T> T reporting(Supplier<T> solve) {
     try {
-      T result = solve.get();
-      model.parameters().requireUnchanged();
-      return result;
+      return solve.get();
     } catch (Abort abort) {
       throw point().failure(abort);
     }

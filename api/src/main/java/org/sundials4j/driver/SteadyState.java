@@ -7,7 +7,6 @@ import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.sundials4j.Backend;
 import org.sundials4j.Constraint;
 import org.sundials4j.Event;
 import org.sundials4j.Integrator;
@@ -20,11 +19,11 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.SolverException.Reason;
-import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
+import org.sundials4j.model.Input;
 import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
@@ -47,7 +46,7 @@ final class SteadyState {
    */
   private static final double AT_REST = 1000;
 
-  private final Backend backend;
+  private final DrivenBackend backend;
   private final Engine engine;
   private final OdeProblem ode;
   private final NonlinearOptions options;
@@ -60,7 +59,7 @@ final class SteadyState {
   private double time;
 
   SteadyState(
-      Backend backend,
+      DrivenBackend backend,
       Engine engine,
       OdeProblem ode,
       NonlinearOptions options,
@@ -110,7 +109,7 @@ final class SteadyState {
     BestPoint point = new BestPoint(model);
     try {
       if (ode.events().isEmpty() && ode.discontinuities().length == 0) {
-        Optional<NonlinearSolution> root = attempt(newton);
+        Optional<NonlinearSolution> root = newton.isolatedRoot();
         if (root.isPresent() && lasts(root.get().state(), root.get().residual(), model, 0)) {
           return root.get();
         }
@@ -123,17 +122,6 @@ final class SteadyState {
     }
   }
 
-  private static Optional<NonlinearSolution> attempt(RootSolve newton) {
-    try {
-      return Optional.of(newton.isolatedRoot());
-    } catch (SolverException e) {
-      if (isRequested(e)) {
-        throw e;
-      }
-      return Optional.empty();
-    }
-  }
-
   /** Returns whether, at this state, f stays as it is and no event occurs as time goes on. */
   private boolean lasts(double[] y, double[] f, NonlinearModel model, double tolerance) {
     double now = time;
@@ -141,7 +129,7 @@ final class SteadyState {
     boolean lasting = true;
     for (int k = 0; k < LATER.length && lasting; k++) {
       time = now + LATER[k];
-      lasting = model.evaluate(y, change) && !eventOccurs(y, now, time);
+      lasting = model.evaluate(y, change) && !eventMayOccur(model, y, now, time);
       Arrays.setAll(change, i -> change[i] - f[i]);
       lasting = lasting && model.residualScaling().maxNorm(change) <= tolerance;
     }
@@ -149,30 +137,39 @@ final class SteadyState {
     return lasting;
   }
 
-  private boolean eventOccurs(double[] y, double from, double to) {
-    double[] p = ode.parameters();
-    VectorSpace space = ode.vectorSpace();
+  private boolean eventMayOccur(NonlinearModel model, double[] y, double from, double to) {
     boolean occurs = false;
-    for (Event event : ode.events()) {
-      occurs |=
-          Lockstep.get(
-              space,
-              () ->
-                  Math.signum(event.condition().evaluate(from, y, p))
-                      != Math.signum(event.condition().evaluate(to, y, p)));
+    for (int event = 0; event < ode.events().size(); event++) {
+      occurs |= side(model, event, from, y) != side(model, event, to, y);
     }
-    return Lockstep.onAny(space, occurs);
+    return Lockstep.onAny(ode.vectorSpace(), occurs);
+  }
+
+  /** Returns the sign of an event's condition, or NaN if it refuses. */
+  private double side(NonlinearModel model, int event, double at, double[] y) {
+    Event.Condition condition = ode.events().get(event).condition();
+    double[] lent = model.guard().lend(Input.STATE, y);
+    double[] value = new double[1];
+    return model.call(
+            "the condition of event " + event,
+            value,
+            () -> value[0] = condition.evaluate(at, lent, model.parameters().lend()))
+        ? Math.signum(value[0])
+        : Double.NaN;
   }
 
   private NonlinearSolution integrate(NonlinearModel model, BestPoint point) {
-    try (Integrator integrator = backend.integrator(ode, integration)) {
+    try (DrivenIntegrator integrator = backend.integrator(ode, integration)) {
       SolutionPoint rest;
       try {
         rest = runToRest(integrator, model, point);
       } catch (SolverException e) {
+        if (!integrator.failedWith(e)) {
+          throw e;
+        }
         boolean ofCallback =
             e.reason() == Reason.NON_FINITE_VALUE || e.reason() == Reason.CALLBACK_REFUSED;
-        throw isRequested(e) || ofCallback
+        throw Abort.isRequested(e.reason()) || ofCallback
             ? new Abort(e.reason(), String.valueOf(e.getMessage()), e)
             : noSteadyState("the integration failed (" + e.getMessage() + ")", e);
       } finally {
@@ -229,12 +226,6 @@ final class SteadyState {
       }
     }
     return ode.vectorSpace().max(largest);
-  }
-
-  private static boolean isRequested(SolverException e) {
-    return e.reason() == Reason.INTERRUPTED
-        || e.reason() == Reason.CANCELLED
-        || e.reason() == Reason.OTHER_PROCESS_FAILED;
   }
 
   private static Abort noSteadyState(String why, @Nullable Throwable cause) {

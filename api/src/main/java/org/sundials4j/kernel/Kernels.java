@@ -144,6 +144,16 @@ public final class Kernels {
             : loops(x).timesZero(x, 0, x.length));
   }
 
+  /** Returns whether two vectors hold the same numbers, a NaN being the same as another. */
+  public boolean areEqual(double[] x, double[] y) {
+    if (Tiny.fits(x.length) && Tiny.areEqual(x, y)) {
+      return true;
+    }
+    return split.applies(x.length)
+        ? split.max(x.length, (from, to) -> Arrays.equals(x, from, to, y, from, to) ? 0 : 1) == 0
+        : Arrays.equals(x, y);
+  }
+
   private static Loops loops(double[] x) {
     return Loops.forLength(x.length);
   }

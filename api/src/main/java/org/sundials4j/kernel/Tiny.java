@@ -48,6 +48,12 @@ public final class Tiny {
     return 0 * x[0] + 0 * x[x.length >> 1] + 0 * x[x.length - 1] == 0;
   }
 
+  static boolean areEqual(double[] x, double[] y) {
+    int middle = x.length >> 1;
+    int last = x.length - 1;
+    return x[0] == y[0] && x[middle] == y[middle] && x[last] == y[last];
+  }
+
   /** Writes the first, the middle and the last component. */
   public static void set(double[] out, double first, double middle, double last) {
     out[0] = first;

@@ -18,6 +18,13 @@ public final class Abort extends RuntimeException {
     this.reason = reason;
   }
 
+  /** Returns whether a solve was ended from outside, so that no other method should be tried. */
+  public static boolean isRequested(SolverException.Reason reason) {
+    return reason == SolverException.Reason.INTERRUPTED
+        || reason == SolverException.Reason.CANCELLED
+        || reason == SolverException.Reason.OTHER_PROCESS_FAILED;
+  }
+
   public SolverException.Reason reason() {
     return reason;
   }

@@ -40,7 +40,9 @@ final class BlockJacobian extends DifferenceJacobian {
     if (!Double.isNaN(at.time())) {
       evenOutIncrements(at.errorWeights());
     }
-    return communicate(at) && (local == null || evaluateNear(at, at.state(), localValue));
+    return communicate(at)
+        && (local == null
+            || evaluateNear(at, equations.guard().lend(Input.STATE, at.state()), localValue));
   }
 
   /**
@@ -63,7 +65,7 @@ final class BlockJacobian extends DifferenceJacobian {
       return true;
     }
     try {
-      communication.exchange(at);
+      communication.exchange(equations.guard().lend(at));
     } catch (Throwable thrown) {
       return equations.guard().threw(HOOK, at.time(), thrown);
     }

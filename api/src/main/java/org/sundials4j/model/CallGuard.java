@@ -3,6 +3,7 @@ package org.sundials4j.model;
 import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.NewtonMatrix;
 import org.sundials4j.RecoverableException;
 import org.sundials4j.SolverException;
 import org.sundials4j.VectorSpace;
@@ -32,13 +33,15 @@ public final class CallGuard {
   private final VectorSpace space;
   private final boolean distributed;
   private final Kernels kernels;
+  private final Loans loans;
   private @Nullable Refusal last;
   private long refusals;
 
-  CallGuard(Norms norms) {
+  CallGuard(Norms norms, Parameters parameters) {
     space = norms.space();
     distributed = norms.isDistributed();
     kernels = norms.kernels();
+    loans = new Loans(kernels, parameters);
   }
 
   /** Returns the latest refusal, of which there must have been one. */
@@ -71,8 +74,18 @@ public final class CallGuard {
     kernels.clear(out);
   }
 
+  /** Returns what to pass as an input of the next call, which is refused if it writes there. */
+  public double[] lend(Input kind, double[] input) {
+    return loans.lend(kind, input);
+  }
+
+  NewtonMatrix lend(Linearization point) {
+    return loans.lend(point);
+  }
+
   /** Returns whether a call that is good here is good on every process. */
   public boolean returned(String callback, double time) {
+    collectLoans(callback, time);
     int verdict = agree(GOOD, true);
     return verdict == GOOD
         || refuse(verdict, callback + " failed on another process" + at(time), null);
@@ -80,12 +93,14 @@ public final class CallGuard {
 
   /** Records a value that is not finite, and returns false. */
   public boolean gave(String callback, double time, double value, String where) {
+    collectLoans(callback, time);
     return refuse(
         agree(NON_FINITE, true), callback + " gave " + value + " in " + where + at(time), null);
   }
 
   /** Records a {@link RecoverableException} and returns false; throws anything else on. */
   public boolean threw(String callback, double time, Throwable thrown) {
+    loans.writeOff();
     if (thrown instanceof RecoverableException) {
       return refuse(
           agree(REFUSED, false),
@@ -117,6 +132,22 @@ public final class CallGuard {
       }
     }
     return -1;
+  }
+
+  private void collectLoans(String callback, double time) {
+    String written = loans.collect();
+    if (written != null) {
+      threw(
+          callback,
+          time,
+          new IllegalStateException(
+              callback
+                  + " wrote to its input"
+                  + at(time)
+                  + ": "
+                  + written
+                  + ". Work on a copy; only an Event's action may change the state, and nothing the parameters."));
+    }
   }
 
   private int agree(int local, boolean completed) {

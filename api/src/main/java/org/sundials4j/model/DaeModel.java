@@ -241,7 +241,7 @@ public final class DaeModel extends Model {
   @Override
   public boolean evaluateNear(Linearization at, double[] state, double[] out) {
     counters().add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
-    return residual.evaluate(at.time(), state, slopeNear(at, state), out);
+    return residual.callOnScratch(at.time(), state, slopeNear(at, state), at.parameters(), out);
   }
 
   /** At least the tolerance, or an algebraic equation could lose a small unknown in rounding. */
@@ -280,7 +280,13 @@ public final class DaeModel extends Model {
   @Override
   public void suppliedJacobian(Linearization at, JacobianMatrix matrix) {
     requireNonNull(jacobian)
-        .evaluate(at.time(), at.state(), at.stateDerivative(), at.parameters(), at.alpha(), matrix);
+        .evaluate(
+            at.time(),
+            guard().lend(Input.STATE, at.state()),
+            guard().lend(Input.SLOPE, at.stateDerivative()),
+            at.parameters(),
+            at.alpha(),
+            matrix);
   }
 
   @Override
@@ -291,6 +297,13 @@ public final class DaeModel extends Model {
   @Override
   public void suppliedProduct(Linearization at, double[] v, double[] out) {
     requireNonNull(product)
-        .evaluate(at.time(), at.state(), at.stateDerivative(), at.parameters(), at.alpha(), v, out);
+        .evaluate(
+            at.time(),
+            guard().lend(Input.STATE, at.state()),
+            guard().lend(Input.SLOPE, at.stateDerivative()),
+            at.parameters(),
+            at.alpha(),
+            v,
+            out);
   }
 }

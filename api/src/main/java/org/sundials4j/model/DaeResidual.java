@@ -33,6 +33,12 @@ public final class DaeResidual {
 
   /** Writes F at any parameters, or returns false if it refuses. */
   public boolean call(double t, double[] y, double[] yp, double[] p, double[] out) {
+    CallGuard guard = model.guard();
+    return callOnScratch(t, guard.lend(Input.STATE, y), guard.lend(Input.SLOPE, yp), p, out);
+  }
+
+  /** The same for values that nothing reads afterwards, and that F may thus spoil. */
+  boolean callOnScratch(double t, double[] y, double[] yp, double[] p, double[] out) {
     model.counters().add(Counter.FUNCTION_CALLS);
     model.guard().clear(out);
     try {
@@ -56,14 +62,23 @@ public final class DaeResidual {
   public boolean callDerivative(
       int parameter, double t, double[] y, double[] yp, double[] dy, double[] dyp, double[] out) {
     Parameters parameters = model.parameters();
-    model.guard().clear(out);
+    CallGuard guard = model.guard();
+    guard.clear(out);
     try {
       requireNonNull(derivative)
-          .evaluate(t, y, yp, parameters.lend(), dy, dyp, parameters.unit(parameter), out);
+          .evaluate(
+              t,
+              guard.lend(Input.STATE, y),
+              guard.lend(Input.SLOPE, yp),
+              parameters.lend(),
+              guard.lend(Input.VECTOR, dy),
+              guard.lend(Input.SLOPE_VECTOR, dyp),
+              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(parameter)),
+              out);
     } catch (Throwable thrown) {
-      return model.guard().threw(DERIVATIVE, t, thrown);
+      return guard.threw(DERIVATIVE, t, thrown);
     }
-    return model.guard().returned(DERIVATIVE, t, out);
+    return guard.returned(DERIVATIVE, t, out);
   }
 
   Optional<DifferenceQuotient> differences() {
@@ -112,7 +127,7 @@ public final class DaeResidual {
     public boolean evaluate(double stateStep, double parameterStep, double[] out) {
       model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
       model.norms().kernels().sum(1, yp, slopeShare * stateStep, sp, movedSlope);
-      return call(time, state(stateStep), movedSlope, parameters(parameterStep), out);
+      return callOnScratch(time, state(stateStep), movedSlope, parameters(parameterStep), out);
     }
 
     @Override

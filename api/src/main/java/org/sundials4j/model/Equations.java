@@ -22,7 +22,10 @@ public interface Equations {
 
   Structure structure();
 
-  /** Evaluates the function that is linearized, at another state, counting it as Jacobian work. */
+  /**
+   * Evaluates the function that is linearized at another state, which it may spoil, and counts that
+   * as Jacobian work.
+   */
   boolean evaluateNear(Linearization at, double[] state, double[] out);
 
   /** Writes for each unknown the size of a good increment for a difference Jacobian. */

@@ -50,7 +50,7 @@ public final class GuardedEvents {
     String name = conditionNames[index];
     double value;
     try {
-      value = events.get(index).condition().evaluate(time, y, p);
+      value = events.get(index).condition().evaluate(time, guard.lend(Input.STATE, y), p);
     } catch (Throwable thrown) {
       guard.threw(name, time, thrown);
       return Double.NaN;
@@ -94,7 +94,7 @@ public final class GuardedEvents {
     if (!tryAction(index, time, y, model.parameters().lend())) {
       throw guard.lastRefusal().lasting("so the run cannot go on.");
     }
-    model.parameters().requireUnchanged();
+
     int broken = model.bounds().firstViolation(y);
     if (model.space().max(broken) >= 0) {
       throw new Abort(

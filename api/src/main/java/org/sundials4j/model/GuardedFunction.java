@@ -50,17 +50,23 @@ public final class GuardedFunction {
       return differenced.differentiate(column, t, y, value, s, out);
     }
     Parameters parameters = model.parameters();
+    CallGuard guard = model.guard();
     String callback =
         block == Blocks.STATE ? "sensitivityFunction" : "the derivative of the quadratures";
-    model.guard().clear(out);
+    guard.clear(out);
     try {
       requireNonNull(derivative)
           .evaluate(
-              t, y, parameters.lend(), s, parameters.unit(model.blocks().parameter(column)), out);
+              t,
+              guard.lend(Input.STATE, y),
+              parameters.lend(),
+              guard.lend(Input.VECTOR, s),
+              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(model.blocks().parameter(column))),
+              out);
     } catch (Throwable thrown) {
-      return model.guard().threw(callback, t, thrown);
+      return guard.threw(callback, t, thrown);
     }
-    return model.guard().returned(callback, t, out);
+    return guard.returned(callback, t, out);
   }
 
   public boolean differencesNeedValue() {
@@ -73,6 +79,11 @@ public final class GuardedFunction {
 
   /** Writes the function at a user's time and any parameters, or returns false if it refuses. */
   public boolean call(double t, double[] y, double[] p, double[] out) {
+    return callOnScratch(t, model.guard().lend(Input.STATE, y), p, out);
+  }
+
+  /** The same for a state that nothing reads afterwards, and that the function may thus spoil. */
+  boolean callOnScratch(double t, double[] y, double[] p, double[] out) {
     model.counters().add(calls);
     model.guard().clear(out);
     try {
@@ -111,7 +122,7 @@ public final class GuardedFunction {
       if (block == Blocks.STATE) {
         model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
       }
-      return call(time, state(stateStep), parameters(parameterStep), out);
+      return callOnScratch(time, state(stateStep), parameters(parameterStep), out);
     }
 
     @Override

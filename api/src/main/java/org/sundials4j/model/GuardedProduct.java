@@ -18,7 +18,7 @@ public final class GuardedProduct {
   public boolean multiply(Linearization at, double[] v, double[] product) {
     equations.guard().clear(product);
     try {
-      equations.suppliedProduct(at, v, product);
+      equations.suppliedProduct(at, equations.guard().lend(Input.VECTOR, v), product);
     } catch (Throwable thrown) {
       return equations.guard().threw(CALLBACK, at.time(), thrown);
     }

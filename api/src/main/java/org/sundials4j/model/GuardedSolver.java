@@ -19,7 +19,7 @@ public final class GuardedSolver {
 
   public boolean setUp(Linearization at, boolean refreshJacobian) {
     try {
-      solver.setUp(at, refreshJacobian);
+      solver.setUp(guard.lend(at), refreshJacobian);
     } catch (Throwable thrown) {
       return guard.threw(name, at.time(), thrown);
     }
@@ -28,7 +28,7 @@ public final class GuardedSolver {
 
   public boolean solve(Linearization at, double[] vector) {
     try {
-      solver.solve(at, vector);
+      solver.solve(guard.lend(at), vector);
     } catch (Throwable thrown) {
       return guard.threw(name, at.time(), thrown);
     }

@@ -16,7 +16,9 @@ record InitialSensitivities(
     boolean good = true;
     if (derivative.isPresent()) {
       try {
-        derivative.get().evaluate(model.parameters().lend(), model.parameters().unit(parameter), s);
+        double[] dp =
+            model.guard().lend(Input.PARAMETER_VECTOR, model.parameters().unit(parameter));
+        derivative.get().evaluate(model.parameters().lend(), dp, s);
       } catch (Throwable thrown) {
         good = model.guard().threw(CALLBACK, Double.NaN, thrown);
       }

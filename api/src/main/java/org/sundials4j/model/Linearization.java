@@ -1,9 +1,7 @@
 package org.sundials4j.model;
 
-import org.sundials4j.NewtonMatrix;
-
-/** The point at which Newton's method linearizes, in arrays that a backend lends. */
-public final class Linearization implements NewtonMatrix {
+/** The point at which Newton's method linearizes, in a backend's own arrays. */
+public final class Linearization {
   private enum Kind {
     ODE,
     DAE,
@@ -84,42 +82,38 @@ public final class Linearization implements NewtonMatrix {
     return kind == Kind.ODE ? 1 : 0;
   }
 
-  @Override
   public double[] stateDerivative() {
     return kind == Kind.DAE ? stateDerivative : functionValue;
   }
 
-  @Override
   public double time() {
     return clock.forCallback(stepperTime);
   }
 
-  @Override
   public double[] state() {
     return state;
   }
 
-  @Override
   public double[] parameters() {
     return parameters.lend();
   }
 
-  @Override
   public double[] functionValue() {
     return functionValue;
   }
 
-  @Override
   public double[] errorWeights() {
     return errorWeights;
   }
 
-  @Override
   public double gamma() {
     return gamma;
   }
 
-  @Override
+  public double alpha() {
+    return 1 / gamma;
+  }
+
   public boolean isTransposed() {
     return transposed;
   }

@@ -62,8 +62,8 @@ public abstract class Model implements Equations {
                 (int) Math.min(census.state().globalSize(), Integer.MAX_VALUE)));
     requireRoom(blocks, options.method());
     counters = new Counters(solvesColumnsApart(request) ? chosen : new int[0], blocks.columns());
-    guard = new CallGuard(census.state());
-    this.parameters = new Parameters(parameters.length, space);
+    this.parameters = new Parameters(parameters.length);
+    guard = new CallGuard(census.state(), this.parameters);
     bounds = new Bounds(problem.constraints(), size);
     norms = census.state();
     needsSizeFloors = blocks.columns() > 0 || problem instanceof DaeProblem;

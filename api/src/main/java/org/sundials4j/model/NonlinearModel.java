@@ -41,11 +41,11 @@ public final class NonlinearModel implements Equations {
     this.problem = problem;
     this.options = options;
     this.counters = counters;
-    VectorSpace space = problem.vectorSpace();
+
     int size = problem.size();
-    guard = new CallGuard(census.state());
-    parameters = new Parameters(problem.parameters().length, space);
+    parameters = new Parameters(problem.parameters().length);
     parameters.set(problem.parameters());
+    guard = new CallGuard(census.state(), parameters);
     bounds = new Bounds(problem.constraints(), size);
     constrained = census.constrained();
     norms = census.state();
@@ -57,10 +57,11 @@ public final class NonlinearModel implements Equations {
 
   /** Writes F, or returns false if it refuses. */
   public boolean evaluate(double[] u, double[] out) {
-    return evaluate(u, parameters.lend(), out);
+    return evaluateOnScratch(guard.lend(Input.STATE, u), parameters.lend(), out);
   }
 
-  boolean evaluate(double[] u, double[] p, double[] out) {
+  /** The same at any parameters, for a point that nothing reads afterwards. */
+  boolean evaluateOnScratch(double[] u, double[] p, double[] out) {
     counters.add(Counter.FUNCTION_CALLS);
     guard.clear(out);
     try {
@@ -72,7 +73,7 @@ public final class NonlinearModel implements Equations {
   }
 
   /** Guards any other callback that writes into {@code out}. */
-  boolean call(String name, double[] out, Runnable callback) {
+  public boolean call(String name, double[] out, Runnable callback) {
     Arrays.fill(out, 0);
     try {
       callback.run();
@@ -156,7 +157,7 @@ public final class NonlinearModel implements Equations {
   @Override
   public boolean evaluateNear(Linearization at, double[] state, double[] out) {
     counters.add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
-    return evaluate(state, out);
+    return evaluateOnScratch(state, parameters.lend(), out);
   }
 
   @Override
@@ -181,7 +182,7 @@ public final class NonlinearModel implements Equations {
 
   @Override
   public void suppliedJacobian(Linearization at, JacobianMatrix matrix) {
-    requireNonNull(jacobian).evaluate(at.state(), at.parameters(), matrix);
+    requireNonNull(jacobian).evaluate(guard.lend(Input.STATE, at.state()), at.parameters(), matrix);
   }
 
   @Override
@@ -191,7 +192,7 @@ public final class NonlinearModel implements Equations {
 
   @Override
   public void suppliedProduct(Linearization at, double[] v, double[] out) {
-    requireNonNull(product).evaluate(at.state(), at.parameters(), v, out);
+    requireNonNull(product).evaluate(guard.lend(Input.STATE, at.state()), at.parameters(), v, out);
   }
 
   @Override

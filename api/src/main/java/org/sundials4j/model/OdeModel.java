@@ -128,7 +128,7 @@ public final class OdeModel extends Model {
   @Override
   public boolean evaluateNear(Linearization at, double[] state, double[] out) {
     counters().add(Counter.FUNCTION_CALLS_FOR_JACOBIANS);
-    return function.evaluate(at.stepperTime(), state, out);
+    return function.callOnScratch(at.time(), state, at.parameters(), out);
   }
 
   /**
@@ -168,7 +168,8 @@ public final class OdeModel extends Model {
 
   @Override
   public void suppliedJacobian(Linearization at, JacobianMatrix matrix) {
-    requireNonNull(jacobian).evaluate(at.time(), at.state(), at.parameters(), matrix);
+    requireNonNull(jacobian)
+        .evaluate(at.time(), guard().lend(Input.STATE, at.state()), at.parameters(), matrix);
   }
 
   @Override
@@ -178,6 +179,7 @@ public final class OdeModel extends Model {
 
   @Override
   public void suppliedProduct(Linearization at, double[] v, double[] out) {
-    requireNonNull(product).evaluate(at.time(), at.state(), at.parameters(), v, out);
+    requireNonNull(product)
+        .evaluate(at.time(), guard().lend(Input.STATE, at.state()), at.parameters(), v, out);
   }
 }

@@ -1,25 +1,24 @@
 package org.sundials4j.model;
 
-import org.sundials4j.VectorSpace;
-
 /** The parameter array that callbacks see, and the directions in which it is moved. */
 public final class Parameters {
-  private final VectorSpace space;
   private final double[] values;
+  private final double[] intended;
   private final double[] lent;
   private final double[] direction;
   private int moved = -1;
   private int pointed = -1;
 
-  Parameters(int count, VectorSpace space) {
-    this.space = space;
+  Parameters(int count) {
     values = new double[count];
+    intended = new double[count];
     lent = new double[count];
     direction = new double[count];
   }
 
   void set(double[] parameters) {
     System.arraycopy(parameters, 0, values, 0, values.length);
+    System.arraycopy(parameters, 0, intended, 0, values.length);
     System.arraycopy(parameters, 0, lent, 0, values.length);
     moved = -1;
   }
@@ -27,7 +26,7 @@ public final class Parameters {
   /** Returns the array to pass to a callback. */
   public double[] lend() {
     if (moved >= 0) {
-      lent[moved] = values[moved];
+      put(moved, values[moved]);
       moved = -1;
     }
     return lent;
@@ -35,12 +34,12 @@ public final class Parameters {
 
   /** Returns the array to pass to a callback, with one parameter moved, or none for -1. */
   public double[] lendMoved(int parameter, double step) {
-    double[] array = lend();
+    lend();
     if (parameter >= 0) {
-      array[parameter] += step;
+      put(parameter, values[parameter] + step);
       moved = parameter;
     }
-    return array;
+    return lent;
   }
 
   /** Returns the unit vector of a parameter, or the zero vector for -1. */
@@ -55,24 +54,18 @@ public final class Parameters {
     return direction;
   }
 
-  /** Refuses to go on if a callback wrote to its parameters, which would spoil all derivatives. */
-  public void requireUnchanged() {
-    Lockstep.run(space, this::requireUnchangedHere);
+  /** Returns the array that callbacks are given, as they left it. */
+  double[] lent() {
+    return lent;
   }
 
-  /** The same for this process alone. */
-  public void requireUnchangedHere() {
-    double[] seen = lend();
-    int changed = values.length - 1;
-    while (changed >= 0 && seen[changed] == values[changed]) {
-      changed--;
-    }
-    if (changed >= 0) {
-      set(values);
-      throw new IllegalStateException(
-          "a callback changed p["
-              + changed
-              + "]; parameters are constant, so hold what varies in the state");
-    }
+  /** Returns what it should hold. */
+  double[] intended() {
+    return intended;
+  }
+
+  private void put(int parameter, double value) {
+    intended[parameter] = value;
+    lent[parameter] = value;
   }
 }

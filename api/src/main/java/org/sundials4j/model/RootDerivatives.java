@@ -27,7 +27,7 @@ public final class RootDerivatives {
             root,
             (u, p, out) -> {
               model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
-              return model.evaluate(u, p, out);
+              return model.evaluateOnScratch(u, p, out);
             },
             model.residualScaling().weights());
   }
@@ -76,7 +76,17 @@ public final class RootDerivatives {
             : model.call(
                 "sensitivityFunction",
                 out,
-                () -> supplied.evaluate(root, p.lend(), v, p.unit(parameter), out)));
+                () ->
+                    supplied.evaluate(
+                        lendRoot(),
+                        p.lend(),
+                        model.guard().lend(Input.VECTOR, v),
+                        model.guard().lend(Input.PARAMETER_VECTOR, p.unit(parameter)),
+                        out)));
+  }
+
+  private double[] lendRoot() {
+    return model.guard().lend(Input.STATE, root);
   }
 
   /** Writes ∂F/∂u, one group of columns at a time. */
@@ -108,7 +118,7 @@ public final class RootDerivatives {
       String name = "the derivative of g";
       double[] p = model.parameters().lend();
       require(
-          model.call(name, byState, () -> supplied.evaluate(root, p, byState, byParameters))
+          model.call(name, byState, () -> supplied.evaluate(lendRoot(), p, byState, byParameters))
               && model.guard().returned(name, NonlinearModel.NO_TIME, byParameters));
     } else {
       RootLine ofValue = new RootLine(model, root, value, new double[] {1});
@@ -129,7 +139,7 @@ public final class RootDerivatives {
         byParameters[j] = scalar[0];
       }
     }
-    require(value.evaluate(root, model.parameters().lend(), scalar));
+    require(value.evaluate(lendRoot(), model.parameters().lend(), scalar));
     return scalar[0];
   }
 

@@ -117,7 +117,12 @@ public final class RootMatrix implements LinearProblem {
               model.call(
                   "transposedProduct",
                   out,
-                  () -> supplied.evaluate(at.state(), at.parameters(), v, out)),
+                  () ->
+                      supplied.evaluate(
+                          model.guard().lend(Input.STATE, at.state()),
+                          at.parameters(),
+                          model.guard().lend(Input.VECTOR, v),
+                          out)),
           "transposedProduct does not multiply by the transpose of ∂F/∂u");
     }
     // Differences give only J v, so J is stored, though never factored.

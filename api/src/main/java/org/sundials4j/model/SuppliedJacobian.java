@@ -7,6 +7,8 @@ import org.sundials4j.JacobianMatrix;
 final class SuppliedJacobian extends JacobianSource implements JacobianMatrix {
   private static final String CALLBACK = "jacobian";
 
+  private boolean filling;
+
   SuppliedJacobian(Equations equations, MatrixLayout layout) {
     super(equations, layout);
   }
@@ -15,10 +17,13 @@ final class SuppliedJacobian extends JacobianSource implements JacobianMatrix {
   boolean fill(Linearization at) {
     CallGuard guard = equations.guard();
     Arrays.fill(values, 0);
+    filling = true;
     try {
       equations.suppliedJacobian(at, this);
     } catch (Throwable thrown) {
       return guard.threw(CALLBACK, at.time(), thrown);
+    } finally {
+      filling = false;
     }
     int bad = CallGuard.firstNonFinite(values);
     if (bad < 0) {
@@ -52,6 +57,10 @@ final class SuppliedJacobian extends JacobianSource implements JacobianMatrix {
   }
 
   private int locate(int row, int column, double value) {
+    if (!filling) {
+      throw new IllegalStateException(
+          "a JacobianMatrix was used after the call that it was lent for");
+    }
     int size = layout.size();
     if (row < 0 || row >= size || column < 0 || column >= size) {
       throw outside(row, column, "the " + size + " by " + size + " matrix");
