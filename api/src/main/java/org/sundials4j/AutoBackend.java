@@ -1,5 +1,7 @@
 package org.sundials4j;
 
+import org.sundials4j.check.Require;
+
 /** The native backend, with Java for the few problems that the C library cannot solve. */
 final class AutoBackend implements Backend {
   private final Backend preferred;

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
 
 /**
  * How a forward pass is kept for a {@link Gradient} or a {@link ForwardPass}. Immutable.

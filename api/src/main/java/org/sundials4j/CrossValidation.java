@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Comparison.Finding;
+import org.sundials4j.check.Require;
 
 /**
  * One problem solved on two backends, with a verdict on whether they give the same answer.

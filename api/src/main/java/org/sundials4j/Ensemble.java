@@ -11,6 +11,8 @@ import java.util.function.Consumer;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
+import org.sundials4j.check.Room;
 
 /**
  * One problem, solved for many parameter sets or initial states on several threads. Immutable.
@@ -61,33 +63,32 @@ public final class Ensemble<R> {
   /** Where they are solved, and on how many solvers at once. */
   record Workers(Executor executor, int count) {}
 
-  private final InitialValueProblem problem;
-  private final Supplier<ReusableSolver<R>> solvers;
+  /** What is solved, by what, and at how many times each result holds a state. */
+  private record Task<R>(
+      InitialValueProblem problem, Supplier<ReusableSolver<R>> solvers, int outputs) {}
+
+  /** About what a member takes besides its states, in doubles. */
+  private static final int MEMBER_OVERHEAD = 50;
+
+  private final Task<R> task;
   private final @Nullable Members members;
   private final Workers workers;
   private final Listener listener;
 
-  private Ensemble(InitialValueProblem problem, Supplier<ReusableSolver<R>> solvers) {
+  private Ensemble(Task<R> task) {
     this(
-        problem,
-        solvers,
+        task,
         null,
         new Workers(Ensemble::startThread, Runtime.getRuntime().availableProcessors()),
         (finished, total) -> true);
     Require.that(
-        Require.present("problem", problem).vectorSpace().sum(1) == 1,
+        Require.present("problem", task.problem()).vectorSpace().sum(1) == 1,
         "the members of an ensemble must each be in one process; give every rank its own members");
-    solvers.get().close(); // A fault that all members would have is refused once.
+    task.solvers().get().close(); // A fault that all members would have is refused once.
   }
 
-  private Ensemble(
-      InitialValueProblem problem,
-      Supplier<ReusableSolver<R>> solvers,
-      @Nullable Members members,
-      Workers workers,
-      Listener listener) {
-    this.problem = problem;
-    this.solvers = solvers;
+  private Ensemble(Task<R> task, @Nullable Members members, Workers workers, Listener listener) {
+    this.task = task;
     this.members = members;
     this.workers = workers;
     this.listener = listener;
@@ -98,7 +99,8 @@ public final class Ensemble<R> {
       Backend backend, InitialValueProblem problem, IntegratorOptions options, double... times) {
     Require.present("backend", backend);
     double[] copy = Require.present("times", times).clone();
-    return new Ensemble<>(problem, () -> backend.reusable(problem, options, copy));
+    return new Ensemble<>(
+        new Task<>(problem, () -> backend.reusable(problem, options, copy), copy.length));
   }
 
   /** Starts an ensemble of gradients, on all cores. Its members must be added. */
@@ -108,7 +110,8 @@ public final class Ensemble<R> {
       IntegratorOptions options,
       Objective objective) {
     Require.present("backend", backend);
-    return new Ensemble<>(problem, () -> backend.reusable(problem, options, objective));
+    return new Ensemble<>(
+        new Task<>(problem, () -> backend.reusable(problem, options, objective), 1));
   }
 
   /** Returns this ensemble with one member for each set of parameters. */
@@ -119,7 +122,7 @@ public final class Ensemble<R> {
   /** Returns this ensemble with so many members, whose parameters follow from their index. */
   public Ensemble<R> overParameters(long count, LongFunction<double[]> parameters) {
     Require.present("parameters", parameters);
-    return overVariants(count, k -> problem.withParameters(parameters.apply(k)));
+    return overVariants(count, k -> task.problem().withParameters(parameters.apply(k)));
   }
 
   /** Returns this ensemble with one member for each initial state. */
@@ -130,7 +133,7 @@ public final class Ensemble<R> {
   /** Returns this ensemble with so many members, whose initial states follow from their index. */
   public Ensemble<R> overInitialStates(long count, LongFunction<double[]> states) {
     Require.present("states", states);
-    return overVariants(count, k -> problem.withInitialState(states.apply(k)));
+    return overVariants(count, k -> task.problem().withInitialState(states.apply(k)));
   }
 
   /** Returns this ensemble with so many members, each as {@link ReusableSolver#solve} takes it. */
@@ -138,7 +141,7 @@ public final class Ensemble<R> {
       long count, LongFunction<? extends InitialValueProblem> variants) {
     Require.that(count >= 0, "count must not be negative, but is %d", count);
     Members given = new Members(count, Require.present("variants", variants));
-    return new Ensemble<>(problem, solvers, given, workers, listener);
+    return new Ensemble<>(task, given, workers, listener);
   }
 
   /** Returns this ensemble on so many threads of its own, in place of one for each core. */
@@ -153,19 +156,22 @@ public final class Ensemble<R> {
   public Ensemble<R> withExecutor(Executor executor, int threads) {
     Workers given =
         new Workers(Require.present("executor", executor), Require.atLeast("threads", threads, 1));
-    return new Ensemble<>(problem, solvers, members, given, listener);
+    return new Ensemble<>(task, members, given, listener);
   }
 
   /** Returns this ensemble with a listener that is told of its progress and may cancel it. */
   public Ensemble<R> withListener(Listener listener) {
-    return new Ensemble<>(
-        problem, solvers, members, workers, Require.present("listener", listener));
+    return new Ensemble<>(task, members, workers, Require.present("listener", listener));
   }
 
   /** Solves all members, and returns them in order. */
   public List<Member<R>> toList() {
     long count = members().count();
     Require.that(count < Integer.MAX_VALUE, "%d members do not fit a list; use forEach", count);
+    Room.require(
+        count * ((double) task.outputs() * task.problem().size() + MEMBER_OVERHEAD),
+        () -> "a list of " + count + " members",
+        "use forEach");
     List<Member<R>> all = new ArrayList<>();
     forEach(all::add);
     all.sort(Comparator.comparingLong(Member::index));
@@ -183,7 +189,8 @@ public final class Ensemble<R> {
   }
 
   private void run(Consumer<? super Member<R>> action, boolean ordered) {
-    new EnsembleRun<R>(solvers, members(), listener, Require.present("action", action), ordered)
+    new EnsembleRun<R>(
+            task.solvers(), members(), listener, Require.present("action", action), ordered)
         .on(workers);
   }
 

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Rethrow;
 
 /**
  * One run of an {@link Ensemble}. Its workers claim members in order and hand in the results
@@ -77,7 +78,7 @@ final class EnsembleRun<R> {
       Thread.currentThread().interrupt();
     }
     if (ending != null) {
-      throw Require.rethrow(ending);
+      throw Rethrow.unchanged(ending);
     }
   }
 
@@ -191,7 +192,7 @@ final class EnsembleRun<R> {
   private record Failed<R>(long index, Exception cause) implements Ensemble.Member<R> {
     @Override
     public R result() {
-      throw Require.rethrow(cause);
+      throw Rethrow.unchanged(cause);
     }
 
     @Override

@@ -7,6 +7,8 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
+import org.sundials4j.check.Room;
 
 /**
  * What an {@link OdeProblem} and a {@link DaeProblem} have in common. Immutable and thread-safe.
@@ -190,7 +192,9 @@ public abstract sealed class InitialValueProblem implements Serializable
 
     /** Sets y0 to a function of the parameters, which sensitivities then account for. */
     public final B initialState(int size, InitialStateFunction function) {
-      initialState = new double[Require.atLeast("the size of initialState", size, 0)];
+      Require.atLeast("the size of initialState", size, 0);
+      Room.require(3.0 * size, () -> "an initialState of size " + size, "spread it over processes");
+      initialState = new double[size];
       initialStateFunction = Require.present("initialState", function);
       initialStateDerivative = null;
       return self();
@@ -283,7 +287,7 @@ public abstract sealed class InitialValueProblem implements Serializable
         initialStateFunction.evaluate(parameters.clone(), state);
         state = Require.finiteCopy("initialState", state);
       }
-      Require.fits("initialState", state, structure, constraints, vectorSpace);
+      StartingValues.check("initialState", state, structure, constraints, vectorSpace);
       return state;
     }
   }

@@ -3,6 +3,7 @@ package org.sundials4j;
 import java.io.Serializable;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
 
 /** How the linear systems of Newton's method are solved. */
 public sealed class LinearSolver implements Serializable permits KrylovSolver {

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
 
 /** The system F(u, p) = 0, with a guess at its root. Immutable and thread-safe. */
 public final class NonlinearProblem implements Serializable {
@@ -209,7 +210,7 @@ public final class NonlinearProblem implements Serializable {
       if (initialGuess == null) {
         throw new IllegalArgumentException("initialGuess must be set");
       }
-      Require.fits("initialGuess", initialGuess, structure, constraints, vectorSpace);
+      StartingValues.check("initialGuess", initialGuess, structure, constraints, vectorSpace);
       return new NonlinearProblem(this, initialGuess);
     }
   }

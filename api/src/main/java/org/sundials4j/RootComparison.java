@@ -8,6 +8,7 @@ import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.CrossValidation.Verdict;
+import org.sundials4j.check.Require;
 
 /**
  * Compares two roots, and what was derived at them. A small residual does not bound the error in u,

@@ -9,6 +9,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
 
 /**
  * Which forward sensitivities to compute, and how. Immutable. By default they are under error

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
+import org.sundials4j.check.Require;
 
 /** The entry point: chooses a {@link Backend}. */
 public final class Sundials {

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.sundials4j.Counter;
+import org.sundials4j.DaeProblem;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
@@ -103,6 +104,11 @@ public final class BackwardSweep {
         && Lockstep.onAny(space, ObjectiveDeriver.adjointFunction(problem).isEmpty())) {
       throw new IllegalArgumentException(
           "a gradient over several processes needs the problem's adjointFunction");
+    }
+    if (ObjectiveDeriver.adjointFunction(problem).isEmpty()) {
+      // A DAE has two, and a backward matrix of twice the order with its factors.
+      int matrices = problem instanceof DaeProblem ? 10 : 1;
+      StoredJacobian.requireRoom(problem.structure(), problem.size(), matrices);
     }
   }
 

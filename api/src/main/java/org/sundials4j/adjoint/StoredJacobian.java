@@ -6,6 +6,8 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Structure;
+import org.sundials4j.check.Require;
+import org.sundials4j.check.Room;
 import org.sundials4j.model.MatrixLayout;
 import org.sundials4j.model.Transposition;
 
@@ -28,13 +30,23 @@ final class StoredJacobian {
   private final double[] values;
   private final double[] along;
 
-  StoredJacobian(Structure structure, int size) {
-    if (structure.kind() == Structure.Kind.DENSE && size > LARGEST_DENSE) {
-      throw new IllegalArgumentException(
-          "a gradient of "
-              + size
-              + " unknowns needs the problem's adjointFunction, or a band or sparse structure");
+  /** Refuses a gradient that would have to hold so many matrices of this structure. */
+  static void requireRoom(Structure structure, int size, int matrices) {
+    String advice = "the problem's adjointFunction, or a narrow band or sparse structure";
+    Require.that(
+        structure.kind() != Structure.Kind.DENSE || size <= LARGEST_DENSE,
+        "a gradient of %d unknowns needs %s",
+        size,
+        advice);
+    if (structure.kind() != Structure.Kind.SPARSE) {
+      Room.requireArray(
+          (double) matrices * MatrixLayout.of(structure, size).entries(),
+          () -> "the Jacobians of a gradient of " + size + " unknowns",
+          "supply " + advice);
     }
+  }
+
+  StoredJacobian(Structure structure, int size) {
     layout = MatrixLayout.of(structure, size);
     groups = layout.columnGroups();
     values = new double[Math.toIntExact(layout.entries())];

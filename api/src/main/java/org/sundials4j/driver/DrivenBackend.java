@@ -20,6 +20,7 @@ import org.sundials4j.VectorSpace;
 import org.sundials4j.adjoint.BackwardSweep;
 import org.sundials4j.adjoint.RecordedPass;
 import org.sundials4j.adjoint.Tape;
+import org.sundials4j.check.Require;
 import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.DaeModel;
@@ -56,18 +57,19 @@ public final class DrivenBackend implements Backend {
   @Override
   public ReusableSolver<Trajectory> reusable(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
-    double[] outputs = Checks.outputTimes(problem, times);
-    DrivenIntegrator integrator = unstarted(problem, options);
+    double[] outputs = OutputTimes.checked(problem, times);
+    DrivenIntegrator integrator = unstarted(problem, options, outputs.length);
     return new ReusedIntegrator<>(
         integrator,
         variant ->
             integrator.solve(
-                variant, variant.equals(problem) ? outputs : Checks.outputTimes(variant, outputs)));
+                variant,
+                variant.equals(problem) ? outputs : OutputTimes.checked(variant, outputs)));
   }
 
   @Override
   public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
-    DrivenIntegrator integrator = unstarted(problem, options);
+    DrivenIntegrator integrator = unstarted(problem, options, 0);
     try {
       integrator.begin(problem);
       return integrator;
@@ -89,25 +91,26 @@ public final class DrivenBackend implements Backend {
   @Override
   public ReusableSolver<Gradient> reusable(
       InitialValueProblem problem, IntegratorOptions options, Objective objective) {
-    Checks.present("objective", objective)
-        .timesFrom(Checks.present("problem", problem).initialTime());
+    double initialTime = Require.present("problem", problem).initialTime();
+    int outputs =
+        BackwardSweep.outputTimes(initialTime, Require.present("objective", objective)).length;
     BackwardSweep.requireTransposes(problem);
     Objective completed = ObjectiveDeriver.completed(objective, problem);
-    Recorder recorder = recorder(problem, options);
+    Recorder recorder = recorder(problem, options, outputs);
     return new ReusedIntegrator<>(
         recorder.integrator(),
         variant -> {
           double[] times = BackwardSweep.outputTimes(variant.initialTime(), objective);
           return BackwardSweep.gradient(
-              record(recorder, variant, Checks.outputTimes(variant, times)), completed);
+              record(recorder, variant, OutputTimes.checked(variant, times)), completed);
         });
   }
 
   @Override
   public ForwardPass forwardPass(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
-    double[] outputs = Checks.outputTimes(problem, times);
-    Recorder recorder = recorder(problem, options);
+    double[] outputs = OutputTimes.checked(problem, times);
+    Recorder recorder = recorder(problem, options, outputs.length);
     try {
       return record(recorder, problem, outputs);
     } catch (Throwable failure) {
@@ -133,9 +136,15 @@ public final class DrivenBackend implements Backend {
     return new SteadyState(this, engine, problem, options, integration).find();
   }
 
-  private DrivenIntegrator unstarted(InitialValueProblem problem, IntegratorOptions options) {
-    Model model = model(Checks.present("problem", problem), Checks.present("options", options));
-    return SetUp.onAll(model.space(), () -> new DrivenIntegrator(model, engine.stepper(model)));
+  private DrivenIntegrator unstarted(
+      InitialValueProblem problem, IntegratorOptions options, int outputs) {
+    Model model = model(Require.present("problem", problem), Require.present("options", options));
+    return SetUp.onAll(
+        model.space(),
+        () -> {
+          OutputTimes.requireRoom(model.blocks(), outputs);
+          return new DrivenIntegrator(model, engine.stepper(model));
+        });
   }
 
   /** An integrator whose steps go onto a tape. */
@@ -146,11 +155,12 @@ public final class DrivenBackend implements Backend {
     }
   }
 
-  private Recorder recorder(InitialValueProblem problem, IntegratorOptions options) {
-    Model model = model(problem, BackwardSweep.forwardOptions(Checks.present("options", options)));
+  private Recorder recorder(InitialValueProblem problem, IntegratorOptions options, int outputs) {
+    Model model = model(problem, BackwardSweep.forwardOptions(Require.present("options", options)));
     return SetUp.onAll(
         model.space(),
         () -> {
+          OutputTimes.requireRoom(model.blocks(), outputs);
           Tape tape = new Tape(model, engine.checkpointingStepper(model, Tape.interval(model)));
           return new Recorder(model, tape, new DrivenIntegrator(model, tape));
         });

@@ -12,6 +12,7 @@ import org.sundials4j.SolverException;
 import org.sundials4j.Statistics;
 import org.sundials4j.StepReport;
 import org.sundials4j.Trajectory;
+import org.sundials4j.check.Require;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
@@ -57,6 +58,7 @@ final class DrivenIntegrator implements Integrator, Solver {
   }
 
   Trajectory solve(InitialValueProblem variant, double[] times) {
+
     begin(variant);
     double last = times[times.length - 1];
     march.requireReachable("times", last);
@@ -83,7 +85,7 @@ final class DrivenIntegrator implements Integrator, Solver {
       if (model.norms().isDistributed()) {
         Lockstep.requireSame(model.space(), Double.hashCode(time), "time");
       }
-      march.requireReachable("time", Checks.finite("time", time));
+      march.requireReachable("time", Require.finite("time", time));
       march.advanceTo(time);
       return march.time();
     } catch (Abort abort) {
@@ -124,7 +126,7 @@ final class DrivenIntegrator implements Integrator, Solver {
     use.enter();
     try {
       int size = model.blocks().size();
-      if (Checks.present("destination", destination).length != size) {
+      if (Require.present("destination", destination).length != size) {
         throw new IllegalArgumentException(
             "destination must have length " + size + ", but has length " + destination.length);
       }
@@ -138,17 +140,17 @@ final class DrivenIntegrator implements Integrator, Solver {
 
   @Override
   public SolutionPoint at(double time) {
-    return exclusively(() -> march.at(Checks.finite("time", time)));
+    return exclusively(() -> march.at(Require.finite("time", time)));
   }
 
   @Override
   public SolutionPoint derivativeAt(double time, int derivative) {
-    return exclusively(() -> march.derivativeAt(Checks.finite("time", time), derivative));
+    return exclusively(() -> march.derivativeAt(Require.finite("time", time), derivative));
   }
 
   @Override
   public void stopAt(double stopTime) {
-    change(() -> march.stopAt(Checks.finite("stopTime", stopTime)));
+    change(() -> march.stopAt(Require.finite("stopTime", stopTime)));
   }
 
   @Override
@@ -158,7 +160,7 @@ final class DrivenIntegrator implements Integrator, Solver {
 
   @Override
   public void restart(InitialValueProblem problem) {
-    change(() -> restartFrom(Checks.present("problem", problem)));
+    change(() -> restartFrom(Require.present("problem", problem)));
   }
 
   /** Bad values leave the integrator where it was. */

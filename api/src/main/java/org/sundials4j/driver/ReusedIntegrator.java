@@ -3,6 +3,7 @@ package org.sundials4j.driver;
 import java.util.function.Function;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.ReusableSolver;
+import org.sundials4j.check.Require;
 import org.sundials4j.model.ExclusiveUse;
 
 /** The {@link ReusableSolver} that begins one integrator anew for each variant. */
@@ -20,7 +21,7 @@ final class ReusedIntegrator<R> implements ReusableSolver<R> {
   public R solve(InitialValueProblem variant) {
     use.enter();
     try {
-      return solve.apply(Checks.present("variant", variant));
+      return solve.apply(Require.present("variant", variant));
     } finally {
       use.leave(this);
     }

@@ -11,6 +11,8 @@ import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
 import org.sundials4j.RootFunctional;
 import org.sundials4j.RootGradient;
+import org.sundials4j.check.Require;
+import org.sundials4j.check.Room;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.Census;
@@ -25,6 +27,9 @@ import org.sundials4j.spi.RootFinder;
 /** One solve of a nonlinear system: the search, the verdict on it, and derivatives at the root. */
 final class RootSolve {
   private static final double PROGRESS = 0.9;
+
+  /** About how many vectors a search takes. */
+  private static final int WORK_VECTORS = 14;
 
   private final Engine engine;
   private final Counters counters;
@@ -49,7 +54,7 @@ final class RootSolve {
       Counters counters,
       boolean differentiated) {
     Census census =
-        Census.of(Checks.present("problem", problem), Checks.present("options", options));
+        Census.of(Require.present("problem", problem), Require.present("options", options));
     return SetUp.onAll(
         problem.vectorSpace(),
         () -> new RootSolve(engine, problem, options, census, counters, differentiated));
@@ -65,6 +70,7 @@ final class RootSolve {
     this.engine = engine;
     this.counters = counters;
     chosen = RootDerivatives.chosenParameters(problem, options.sensitivities());
+    requireRoom(problem.size(), options, chosen.length);
     search =
         new RootSearch(problem, options, census, counters, differentiated || chosen.length > 0);
     best = search.best();
@@ -72,6 +78,20 @@ final class RootSolve {
         options.strategy().isNewton()
             ? search.model()
             : new NonlinearModel(problem, options, census, counters);
+  }
+
+  private static void requireRoom(int size, NonlinearOptions options, int sensitivities) {
+    double depth =
+        Math.min(options.strategy().andersonDepth(), Math.min(options.maxIterations(), size));
+    Room.require(
+        size * (WORK_VECTORS + sensitivities + 3 * depth),
+        () ->
+            size
+                + " unknowns with "
+                + sensitivities
+                + " sensitivities and Anderson depth "
+                + (int) depth,
+        "ask for less");
   }
 
   NonlinearSolution root() {
@@ -101,7 +121,8 @@ final class RootSolve {
 
   /** dg/dp = ∂g/∂p − λᵀ ∂F/∂p, where Jᵀ λ = (∂g/∂u)ᵀ. */
   RootGradient gradient(RootFunctional g) {
-    Checks.present("functional", g);
+    Require.present("functional", g);
+    model.requireTranspose();
     return reporting(
         () -> {
           search();

@@ -19,6 +19,7 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SolverException;
 import org.sundials4j.SolverException.Reason;
+import org.sundials4j.check.Require;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.Census;
@@ -66,9 +67,9 @@ final class SteadyState {
       IntegratorOptions integration) {
     this.backend = backend;
     this.engine = engine;
-    this.ode = Checks.present("problem", ode);
-    this.options = Checks.present("options", options);
-    Sensitivities misplaced = Checks.present("integration", integration).sensitivities();
+    this.ode = Require.present("problem", ode);
+    this.options = Require.present("options", options);
+    Sensitivities misplaced = Require.present("integration", integration).sensitivities();
     if (misplaced.chosenParameters(ode.parameters().length).length > 0
         || misplaced.chosenInitialValues(ode.size()).length > 0) {
       throw new IllegalArgumentException(

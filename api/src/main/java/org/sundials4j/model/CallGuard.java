@@ -7,6 +7,7 @@ import org.sundials4j.NewtonMatrix;
 import org.sundials4j.RecoverableException;
 import org.sundials4j.SolverException;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.check.Rethrow;
 import org.sundials4j.kernel.Kernels;
 
 /**
@@ -112,9 +113,8 @@ public final class CallGuard {
   }
 
   /** Throws the very object, also a checked exception that another JVM language let through. */
-  @SuppressWarnings("unchecked")
-  public static <T extends Throwable> RuntimeException rethrow(Throwable thrown) throws T {
-    throw (T) thrown;
+  public static RuntimeException rethrow(Throwable thrown) {
+    throw Rethrow.unchanged(thrown);
   }
 
   /** Returns the index of the first NaN or infinity, or -1. */

@@ -2,6 +2,7 @@ package org.sundials4j.model;
 
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.sundials4j.BandPreconditioner;
 import org.sundials4j.KrylovSolver;
@@ -9,13 +10,12 @@ import org.sundials4j.LinearSolver;
 import org.sundials4j.Preconditioner;
 import org.sundials4j.Structure;
 import org.sundials4j.SystemSolver;
+import org.sundials4j.check.Room;
 
 /** Chooses the linear solver from the structure and size, and refuses one that cannot fit. */
 final class LinearPlanner {
   /** Beyond this, a dense factorization takes seconds, and the default is matrix-free. */
   private static final int LARGEST_DEFAULT_DENSE = 2000;
-
-  private static final long LONGEST_ARRAY = Integer.MAX_VALUE - 8;
 
   private final Equations equations;
   private final Structure structure;
@@ -32,10 +32,9 @@ final class LinearPlanner {
   LinearPlan plan(Optional<LinearSolver> requested) {
     LinearSolver solver = requested.orElseGet(this::byDefault);
     if (solver instanceof KrylovSolver krylov) {
-      requireRoom(
-          "a Krylov basis of dimension " + krylov.dimension(),
-          0,
-          (krylov.dimension() + 1L) * (size + (long) krylov.dimension()),
+      Room.require(
+          (krylov.dimension() + 1.0) * (size + (double) krylov.dimension()),
+          () -> "linearSolver's Krylov basis of dimension " + krylov.dimension(),
           "lower its dimension and allow restarts");
       return new LinearPlan.Krylov(
           krylov,
@@ -81,6 +80,12 @@ final class LinearPlanner {
               : "a DAE this large, or spread over processes, needs a linearSolver with a left preconditioner, or in one process a band or sparse structure");
     }
     return plan;
+  }
+
+  /** Returns whether the requested solver or the default one would store the Jacobian. */
+  boolean canStoreJacobian(Optional<LinearSolver> requested) {
+    return !(byDefault() instanceof KrylovSolver)
+        || requested.filter(solver -> solver.kind() == LinearSolver.Kind.DENSE).isPresent();
   }
 
   private LinearSolver byDefault() {
@@ -158,26 +163,9 @@ final class LinearPlanner {
 
   private void requireRoom(MatrixLayout layout) {
     String kind = layout.getClass().getSimpleName().toLowerCase(Locale.ROOT);
-    requireRoom(
-        "a " + kind + " matrix for " + size + " unknowns",
-        layout.entries(),
-        layout.factorEntries(),
-        "declare a narrow band or sparse structure, or use LinearSolver.gmres()");
-  }
-
-  /** The heap's limit is the measure on both backends, so that they refuse the same problems. */
-  private static void requireRoom(String what, long entries, long workEntries, String advice) {
-    double bytes = 8.0 * entries + 8.0 * workEntries;
-    long heap = Runtime.getRuntime().maxMemory();
-    if (Math.max(entries, workEntries) > LONGEST_ARRAY || bytes > 0.8 * heap) {
-      throw new IllegalArgumentException(
-          String.format(
-              Locale.ROOT,
-              "linearSolver needs %.0f MB of memory for %s, which is too much (the heap may grow to %d MB, and an array to 17,000 MB); %s",
-              bytes / 1e6,
-              what,
-              heap / 1_000_000,
-              advice));
-    }
+    Supplier<String> what = () -> "linearSolver's " + kind + " matrix for " + size + " unknowns";
+    String advice = "declare a narrow band or sparse structure, or use LinearSolver.gmres()";
+    Room.requireArray(layout.factorEntries(), what, advice);
+    Room.require((double) layout.entries() + layout.factorEntries(), what, advice);
   }
 }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +18,7 @@ import org.sundials4j.Preconditioner;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Structure;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.check.Room;
 
 /** What the models of all initial value problems share. One belongs to one integrator. */
 public abstract class Model implements Equations {
@@ -87,16 +87,18 @@ public abstract class Model implements Equations {
 
   private static void requireRoom(Blocks blocks, Method method) {
     double unknowns = ((double) blocks.size() + blocks.quadratures()) * (1 + blocks.columns());
-    double bytes = 8 * unknowns * (method.maxOrder() + WORK_VECTORS);
-    if (blocks.columns() > 0 && bytes > Runtime.getRuntime().maxMemory()) {
-      throw new IllegalArgumentException(
-          String.format(
-              Locale.ROOT,
-              "%d sensitivities of %d unknowns need %.0f MB of memory, more than the heap's limit; ask for fewer, or for a gradient",
-              blocks.columns(),
-              blocks.size(),
-              bytes / 1e6));
-    }
+    Room.require(
+        unknowns * (method.maxOrder() + WORK_VECTORS),
+        () ->
+            blocks.size()
+                + " unknowns with "
+                + blocks.quadratures()
+                + " quadratures and "
+                + blocks.columns()
+                + " sensitivities",
+        blocks.columns() > 0
+            ? "ask for fewer sensitivities, or for a gradient"
+            : "spread them over processes");
   }
 
   /** Returns whether each sensitivity has a corrector, and a count of failures, of its own. */

@@ -17,6 +17,7 @@ import org.sundials4j.NonlinearProblem;
 import org.sundials4j.Preconditioner;
 import org.sundials4j.Structure;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.check.Require;
 
 /** A {@link NonlinearProblem} with its callbacks guarded and counted. One belongs to one solve. */
 public final class NonlinearModel implements Equations {
@@ -81,6 +82,14 @@ public final class NonlinearModel implements Equations {
       return guard.threw(name, NO_TIME, thrown);
     }
     return guard.returned(name, NO_TIME, out);
+  }
+
+  /** Refuses a gradient for which there is no way to multiply by the transposed Jacobian. */
+  public void requireTranspose() {
+    Require.that(
+        problem.transposedProduct().isPresent()
+            || new LinearPlanner(this, size()).canStoreJacobian(options.linearSolver()),
+        "the gradient of a system this large, or spread over processes, needs transposedProduct; in one process a band or sparse structure will do");
   }
 
   /** Returns the plan for a linear solver, or for the default one. */

@@ -126,13 +126,9 @@ public final class RootMatrix implements LinearProblem {
           "transposedProduct does not multiply by the transpose of ∂F/∂u");
     }
     // Differences give only J v, so J is stored, though never factored.
-    LinearPlan stored = model.plan(Optional.empty());
-    if (stored instanceof LinearPlan.Factored factored) {
-      fillAccurately(factored.jacobian());
-      return transposedProduct(stored);
-    }
-    throw new IllegalArgumentException(
-        "the gradient of a system this large, or spread over processes, needs transposedProduct; in one process a band or sparse structure will do");
+    LinearPlan.Factored stored = (LinearPlan.Factored) model.plan(Optional.empty());
+    fillAccurately(stored.jacobian());
+    return transposedProduct(stored);
   }
 
   private JacobianProduct.Operator verified(JacobianProduct.Operator transpose, String fault) {

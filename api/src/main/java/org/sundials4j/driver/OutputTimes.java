@@ -1,33 +1,24 @@
 package org.sundials4j.driver;
 
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import org.sundials4j.InitialValueProblem;
+import org.sundials4j.check.Require;
+import org.sundials4j.check.Room;
+import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Lockstep;
 
-/** Checks on the arguments of a solve. */
-final class Checks {
-  private Checks() {}
+/** The times at which a solve is to give its solution. */
+final class OutputTimes {
+  /** What an object costs beside its numbers, in doubles. */
+  private static final int OVERHEAD = 3;
 
-  static <T> T present(String name, @Nullable T value) {
-    if (value == null) {
-      throw new IllegalArgumentException(name + " must not be null");
-    }
-    return value;
-  }
-
-  static double finite(String name, double value) {
-    if (!Double.isFinite(value)) {
-      throw new IllegalArgumentException(name + " must be finite, but is " + value);
-    }
-    return value;
-  }
+  private OutputTimes() {}
 
   /** Returns a copy of times that move away from the initial time in one direction. */
-  static double[] outputTimes(InitialValueProblem problem, double[] times) {
-    double initialTime = present("problem", problem).initialTime();
+  static double[] checked(InitialValueProblem problem, double[] times) {
+    double initialTime = Require.present("problem", problem).initialTime();
     Lockstep.requireSame(problem.vectorSpace(), Arrays.hashCode(times), "times");
-    double[] copy = present("times", times).clone();
+    double[] copy = Require.present("times", times).clone();
     if (copy.length == 0) {
       throw new IllegalArgumentException("times must hold at least one output time");
     }
@@ -35,7 +26,7 @@ final class Checks {
     double previous = initialTime;
     for (int k = 0; k < copy.length; k++) {
       if (!Double.isFinite(copy[k])) {
-        finite("times[" + k + "]", copy[k]);
+        Require.finite("times[" + k + "]", copy[k]);
       }
       double move = Math.signum(copy[k] - previous);
       if (move * direction < 0) {
@@ -53,5 +44,13 @@ final class Checks {
       previous = copy[k];
     }
     return copy;
+  }
+
+  static void requireRoom(Blocks blocks, int count) {
+    double numbers = ((double) blocks.size() + blocks.quadratures()) * (1 + blocks.columns());
+    Room.require(
+        count * (numbers + OVERHEAD * (2 + blocks.count())),
+        () -> "the solution at " + count + " times",
+        "ask for fewer times, or step an Integrator");
   }
 }
