@@ -127,12 +127,15 @@ final class March {
   }
 
   void step() {
+    if (time == stopTime) {
+      throw new IllegalStateException("the integrator is at its stopTime; move that with stopAt");
+    }
     if (direction == 0) {
       direction = stopTime < time ? -1 : 1;
     }
     double target = Double.isNaN(stopTime) ? direction * FAR : stopTime;
     if (!isBeyond(target, time)) {
-      throw new IllegalStateException("the integrator is at its stopTime; move that with stopAt");
+      throw new IllegalStateException("the integrator is at the end of time; restart it");
     }
     stopped = false;
     move(

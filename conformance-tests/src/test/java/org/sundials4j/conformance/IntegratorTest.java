@@ -136,6 +136,16 @@ class IntegratorTest {
   }
 
   @OnEachBackend
+  void aRefusedStepChoosesNoDirection(Backend backend) {
+    try (Integrator integrator = backend.integrator(Odes.decay().build(), Odes.tight().build())) {
+      integrator.stopAt(0);
+      assertThatIllegalStateException().isThrownBy(integrator::step);
+      integrator.stopAt(-1);
+      assertThat(integrator.step()).isNegative();
+    }
+  }
+
+  @OnEachBackend
   void restartMayTurnBack(Backend backend) {
     try (Integrator integrator = backend.integrator(Odes.decay().build(), Odes.tight().build())) {
       integrator.stopAt(1);
