@@ -80,6 +80,13 @@ public interface Backend {
      */
     Backend load();
 
+    /**
+     * Loads now what the backend would load only when a problem needs it.
+     *
+     * @throws IllegalStateException with the cause, if some problems would fail for lack of it
+     */
+    default void loadRest() {}
+
     /** Returns whether the backend, once loaded, can solve this problem with these options. */
     default boolean supports(InitialValueProblem problem, IntegratorOptions options) {
       return true;

@@ -1,11 +1,8 @@
 package org.sundials4j;
 
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.Locale;
 import java.util.Map;
-import java.util.ServiceConfigurationError;
-import java.util.ServiceLoader;
 import org.sundials4j.check.Require;
 
 /** The entry point: chooses a {@link Backend}. */
@@ -46,7 +43,8 @@ public final class Sundials {
     if (backend == null) {
       backend =
           switch (key) {
-            case "native", "java" -> provider(key).load();
+            case "native" -> Providers.NATIVE.find().load();
+            case "java" -> Providers.JAVA.find().load();
             case "auto" -> automatic();
             case "cross-check" -> new CrossCheckBackend(backend("native"), backend("java"));
             default ->
@@ -64,40 +62,16 @@ public final class Sundials {
 
   private static Backend automatic() {
     try {
-      return new AutoBackend(backend("native"), provider("native"));
+      Backend preferred = backend("native");
+      Backend.Provider provider = Providers.NATIVE.find();
+      // In the middle of a solve it would be too late to change backends.
+      provider.loadRest();
+      return new AutoBackend(preferred, provider);
     } catch (IllegalStateException cause) {
       Backend fallback = backend("java");
       LOGGER.log(System.Logger.Level.INFO, "Using the Java backend, because " + cause.getMessage());
       LOGGER.log(System.Logger.Level.DEBUG, "Why the native backend is unavailable", cause);
       return fallback;
     }
-  }
-
-  private static Backend.Provider provider(String name) {
-    Throwable broken = null;
-    Iterator<Backend.Provider> providers =
-        ServiceLoader.load(Backend.Provider.class, Sundials.class.getClassLoader()).iterator();
-    // A provider that cannot be linked must not hide the others; the bound ends a loader that
-    // repeats it.
-    for (int attempts = 0; attempts < 100; attempts++) {
-      try {
-        if (!providers.hasNext()) {
-          break;
-        }
-        Backend.Provider provider = providers.next();
-        if (provider.name().equals(name)) {
-          return provider;
-        }
-      } catch (ServiceConfigurationError | LinkageError e) {
-        broken = e;
-      }
-    }
-    String artifact = name.equals("native") ? "sundials4j-bindings" : "sundials4j-java-impl";
-    throw new IllegalStateException(
-        "the "
-            + name
-            + " backend is unavailable: "
-            + (broken == null ? artifact + " is not on the class path or module path" : broken),
-        broken);
   }
 }

@@ -24,7 +24,7 @@ final class Klu {
   static synchronized void require() {
     if (!loaded) {
       String replacement = System.getProperty("sundials.klu");
-      check(s4j_load_klu(replacement == null ? unpack() : replacement));
+      check(s4j_load_klu(replacement == null ? NativeLibrary.unpacking(Klu::unpack) : replacement));
       loaded = true;
     }
   }
@@ -41,7 +41,7 @@ final class Klu {
       }
       return requireNonNull(path);
     } catch (IOException e) {
-      throw new IllegalStateException("KLU could not be unpacked", e);
+      throw new IllegalStateException("KLU could not be unpacked: " + e, e);
     }
   }
 

@@ -20,6 +20,11 @@ public final class NativeBackendProvider implements Backend.Provider {
   }
 
   @Override
+  public void loadRest() {
+    Klu.require(); // Not LAPACK, which has a substitute.
+  }
+
+  @Override
   public boolean supports(InitialValueProblem problem, IntegratorOptions options) {
     return NativeEngine.unsupported(problem, options).isEmpty();
   }

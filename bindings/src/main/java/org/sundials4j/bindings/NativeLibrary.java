@@ -1,11 +1,14 @@
 package org.sundials4j.bindings;
 
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.bindings.preset.SundialsPreset.Vector;
+import org.sundials4j.bindings.raw.SundialsC;
 
 /** Loads the JNI library, once, and remembers why if it cannot. */
 final class NativeLibrary {
   @SuppressWarnings("StaticAssignmentOfThrowable") // Only ever the cause of a new exception.
-  private static final @Nullable Throwable FAILURE = load();
+  private static final @Nullable Throwable FAILURE = unpacking(NativeLibrary::load);
 
   private NativeLibrary() {}
 
@@ -18,16 +21,33 @@ final class NativeLibrary {
       throw new IllegalStateException(
           "the native backend is unavailable: "
               + root
-              + ". It needs the sundials4j-bindings jar with this platform's classifier, a writable JavaCPP cache folder, and native access.",
+              + ". It needs the sundials4j-bindings jar with the classifier for "
+              + System.getProperty("os.name")
+              + " on "
+              + System.getProperty("os.arch")
+              + ", a writable JavaCPP cache folder, and native access.",
           FAILURE);
+    }
+  }
+
+  /** Holds back a pending interrupt, which would refuse the file lock on JavaCPP's cache. */
+  static <T extends @Nullable Object> T unpacking(Supplier<T> loading) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      return loading.get();
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 
   private static @Nullable Throwable load() {
     try {
-      Class.forName("org.sundials4j.bindings.raw.SundialsC");
+      // A library can load and still not be bound to this class loader or module, so call it.
+      SundialsC.N_VDestroy(new Vector()); // A null pointer.
       return null;
-    } catch (ClassNotFoundException | LinkageError | RuntimeException e) {
+    } catch (LinkageError | RuntimeException e) {
       // Denied native access is an IllegalCallerException, and a missing JavaCPP a linkage error.
       return e;
     }
