@@ -9,6 +9,10 @@
   <artifactId>sundials4j-api</artifactId>
   <description>Problems, options, results, and what is written once above the backends.</description>
 
+  <properties>
+    <module.name>org.sundials4j</module.name>
+  </properties>
+
   <build>
     <plugins>
       <plugin>

@@ -9,6 +9,10 @@
   <artifactId>sundials4j-autodiff</artifactId>
   <description>Exact derivatives of a plain Java function, from its bytecode.</description>
 
+  <properties>
+    <module.name>org.sundials4j.autodiff</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.sundials4j</groupId>
@@ -17,7 +21,7 @@
     <dependency>
       <groupId>org.ow2.asm</groupId>
       <artifactId>asm-tree</artifactId>
-      <version>9.9.1</version>
+      <version>${asm.version}</version>
     </dependency>
   </dependencies>
 </project>

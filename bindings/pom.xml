@@ -10,6 +10,7 @@
   <description>The native backend: C SUNDIALS through JavaCPP.</description>
 
   <properties>
+    <module.name>org.sundials4j.bindings</module.name>
     <!-- JavaCPP generates raw PointerPointer arguments. -->
     <lint.exceptions>,-rawtypes</lint.exceptions>
     <glue>${project.basedir}/../native/target</glue>
@@ -64,6 +65,20 @@
                 <root>${project.basedir}/src/main/java/org/sundials4j/bindings/preset</root>
               </compileSourceRoots>
               <outputDirectory>${project.build.directory}/preset-classes</outputDirectory>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- Just before the jars, since compiling makes its output the module's artifact. -->
+            <id>native-jar-module</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/platform</root>
+              </compileSourceRoots>
+              <outputDirectory>${native.jar.root}</outputDirectory>
             </configuration>
           </execution>
         </executions>
@@ -145,11 +160,6 @@
             <configuration>
               <classifier>${native.platform}</classifier>
               <classesDirectory>${native.jar.root}</classesDirectory>
-              <archive>
-                <manifestEntries>
-                  <Automatic-Module-Name>org.sundials4j.bindings.platform</Automatic-Module-Name>
-                </manifestEntries>
-              </archive>
             </configuration>
           </execution>
         </executions>

@@ -9,6 +9,10 @@
   <artifactId>sundials4j-java-impl</artifactId>
   <description>The pure-Java backend.</description>
 
+  <properties>
+    <module.name>org.sundials4j.pure</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.sundials4j</groupId>

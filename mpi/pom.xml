@@ -10,6 +10,7 @@
   <description>The vector space of a program that runs under Open MPI.</description>
 
   <properties>
+    <module.name>org.sundials4j.mpi</module.name>
     <mpi.include>/usr/lib/x86_64-linux-gnu/openmpi/include</mpi.include>
   </properties>
 
@@ -30,16 +31,6 @@
   </dependencies>
 
   <build>
-    <resources>
-      <resource>
-        <directory>${project.basedir}/..</directory>
-        <targetPath>META-INF</targetPath>
-        <includes>
-          <include>LICENSE</include>
-          <include>NOTICE</include>
-        </includes>
-      </resource>
-    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>

@@ -10,6 +10,10 @@
   <packaging>pom</packaging>
   <description>SUNDIALS built from source, and the C glue between it and the JVM.</description>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
   <build>
     <plugins>
       <plugin>
