@@ -249,6 +249,13 @@
         </plugins>
       </build>
     </profile>
+    <!-- Tests of what is installed: mvn install -Ppackaging. -->
+    <profile>
+      <id>packaging</id>
+      <modules>
+        <module>packaging-tests</module>
+      </modules>
+    </profile>
     <!-- Sources and Javadoc for each named module, which is each one that is installed. -->
     <profile>
       <id>attachments</id>

@@ -1,0 +1,5 @@
+/** The library's public API, and the check that it stays compatible. */
+@NullMarked
+package org.sundials4j.packaging;
+
+import org.jspecify.annotations.NullMarked;

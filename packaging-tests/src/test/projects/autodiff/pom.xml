@@ -1,0 +1,33 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>example</groupId>
+    <artifactId>applications</artifactId>
+    <version>1</version>
+  </parent>
+  <artifactId>autodiff</artifactId>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.sundials4j</groupId>
+        <artifactId>sundials4j-bom</artifactId>
+        <version>${sundials4j.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.sundials4j</groupId>
+      <artifactId>sundials4j</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.sundials4j</groupId>
+      <artifactId>sundials4j-autodiff</artifactId>
+    </dependency>
+  </dependencies>
+</project>
