@@ -1,7 +1,9 @@
 package org.sundials4j;
 
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.report.Chart;
 
 /**
  * What {@link CrossValidation} must know of one kind of problem.
@@ -12,9 +14,6 @@ interface Comparison<R> {
   /** A verdict, the gap that it rests on, and words that follow the names of the backends. */
   record Finding(CrossValidation.Verdict verdict, Gap gap, String explanation) {}
 
-  /** One backend and its result. */
-  record Run<R>(Backend backend, R result) {}
-
   /** Solves as requested. Only the leading run may have effects that the caller sees. */
   R solve(Backend backend, boolean leading);
 
@@ -24,7 +23,10 @@ interface Comparison<R> {
   Gap largestGap(R first, R second);
 
   /** Judges two solves that both succeeded. */
-  Finding judge(Run<R> first, Run<R> second);
+  Finding judge(Attempt<R> first, Attempt<R> second);
+
+  /** Plots two solves, of which one may have failed. */
+  List<Chart> charts(Attempt<R> first, Attempt<R> second, String[] stateNames);
 
   /** Returns what {@code cross-check} throws, carrying one backend's result. */
   SolverException disagreement(

@@ -1,14 +1,13 @@
 package org.sundials4j;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.sundials4j.Comparison.Finding;
 import org.sundials4j.check.Require;
+import org.sundials4j.report.Chart;
 
 /**
  * One problem solved on two backends, with a verdict on whether they give the same answer.
@@ -38,41 +37,42 @@ public final class CrossValidation {
     ONE_FAILED
   }
 
-  private final String names;
-  private final @Nullable Object firstResult;
-  private final @Nullable Object secondResult;
-  private final List<SolverException> failures = new ArrayList<>();
+  private final List<Attempt<?>> attempts;
   private final Finding finding;
   private final Supplier<SolverException> disagreement;
+  private final Function<String[], List<Chart>> charts;
 
   private <R> CrossValidation(Backend first, Backend second, Comparison<R> comparison) {
-    names =
-        Require.present("first", first).name() + " and " + Require.present("second", second).name();
-    R a = attempt(comparison, first, true);
-    Backend failed = failures.isEmpty() ? second : first;
-    R b = attempt(comparison, second, false);
-    if (failures.size() == 2) {
-      throw failures.get(0);
+    Require.present("second", second);
+    Attempt<R> a = Attempt.of(comparison, Require.present("first", first), true);
+    Attempt<R> b = Attempt.of(comparison, second, false);
+    if (a.failure().isPresent() && b.failure().isPresent()) {
+      throw a.failure().get();
     }
-    firstResult = a;
-    secondResult = b;
-    finding =
-        failures.isEmpty()
-            ? comparison.judge(
-                new Comparison.Run<>(first, requireNonNull(a)),
-                new Comparison.Run<>(second, requireNonNull(b)))
-            : new Finding(
-                Verdict.ONE_FAILED,
-                a == null || b == null ? Gap.NONE : comparison.largestGap(a, b),
-                "disagree: only " + failed.name() + " failed. " + failures.get(0).getMessage());
-    SolverException cause = failures.isEmpty() ? null : failures.get(0);
+    Optional<SolverException> failure = a.failure().or(b::failure);
+    attempts = List.of(a, b);
+    finding = failure.isEmpty() ? comparison.judge(a, b) : oneFailed(comparison, a, b);
+    charts = stateNames -> comparison.charts(a, b, stateNames);
     disagreement =
         () ->
             comparison.disagreement(
                 report(),
-                cause == null ? worstTime() : cause.time(),
-                requireNonNull(a == null ? b : a),
-                cause);
+                failure.map(SolverException::time).orElseGet(this::worstTime),
+                a.result().or(b::result).orElseThrow(),
+                failure.orElse(null));
+  }
+
+  private static <R> Finding oneFailed(Comparison<R> comparison, Attempt<R> a, Attempt<R> b) {
+    Attempt<R> failed = a.failure().isPresent() ? a : b;
+    return new Finding(
+        Verdict.ONE_FAILED,
+        failed.result().isEmpty()
+            ? Gap.NONE
+            : comparison.largestGap(a.result().orElseThrow(), b.result().orElseThrow()),
+        "disagree: only "
+            + failed.backend().name()
+            + " failed. "
+            + failed.failure().orElseThrow().getMessage());
   }
 
   /**
@@ -96,15 +96,14 @@ public final class CrossValidation {
       InitialValueProblem problem,
       IntegratorOptions options,
       double... times) {
-    Require.present("problem", problem);
+    double[] copy = Require.present("times", times).clone();
     return new CrossValidation(
         first,
         second,
         new TrajectoryComparison(
-            (backend, given) -> backend.solve(problem, given, times),
+            (backend, given) -> backend.solve(problem, given, copy),
             options,
-            problem.initialTime(),
-            problem.vectorSpace()));
+            Require.present("problem", problem)));
   }
 
   /** Compares the native backend with the Java one on a gradient. Throws if both fail. */
@@ -225,7 +224,7 @@ public final class CrossValidation {
 
   /** Returns the first backend's result, of the type that its solve returns. */
   public <R> R first(Class<R> type) {
-    return as(type, firstResult);
+    return attempts.get(0).as(type);
   }
 
   /** Returns the second backend's trajectory at the requested tolerances, as far as it got. */
@@ -235,14 +234,19 @@ public final class CrossValidation {
 
   /** Returns the second backend's result, of the type that its solve returns. */
   public <R> R second(Class<R> type) {
-    return as(type, secondResult);
+    return attempts.get(1).as(type);
   }
 
   /** Returns the verdict in words, with the worst component and time. */
   public String report() {
     Gap gap = finding.gap();
-    String verdict = names + " " + finding.explanation();
-    if (gap.equals(Gap.NONE)) {
+    String verdict =
+        attempts.get(0).backend().name()
+            + " and "
+            + attempts.get(1).backend().name()
+            + " "
+            + finding.explanation();
+    if (!hasDifference()) {
       return verdict;
     }
     return String.format(
@@ -277,23 +281,15 @@ public final class CrossValidation {
     return first(type);
   }
 
-  private <R> R as(Class<R> type, @Nullable Object result) {
-    if (result == null) {
-      throw failures.get(0);
-    }
-    Require.that(
-        Require.present("type", type).isInstance(result),
-        "the results compared are not of type %s",
-        type.getSimpleName());
-    return type.cast(result);
+  boolean hasDifference() {
+    return !finding.gap().equals(Gap.NONE);
   }
 
-  private <R> @Nullable R attempt(Comparison<R> comparison, Backend backend, boolean leading) {
-    try {
-      return comparison.solve(backend, leading);
-    } catch (SolverException e) {
-      failures.add(Comparison.unlessRequested(e));
-      return comparison.remains(e).orElse(null);
-    }
+  List<Attempt<?>> attempts() {
+    return attempts;
+  }
+
+  List<Chart> charts(String[] stateNames) {
+    return charts.apply(stateNames);
   }
 }

@@ -3,9 +3,14 @@ package org.sundials4j;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.check.Require;
+import org.sundials4j.report.Chart;
 
 /** Compares the values and derivatives of two gradients. */
 final class GradientComparison extends IntegrationComparison<Gradient> {
@@ -53,25 +58,50 @@ final class GradientComparison extends IntegrationComparison<Gradient> {
 
   @Override
   List<Gap> gaps(Gradient a, Gradient b, double factor) {
-    double floor =
-        FLOOR
-            * Math.max(
-                effect(a.byParameters(), parameterScales), effect(a.byInitialState(), stateScales));
+    double floor = floor(a);
     return List.of(
         gap("G", new double[] {a.value()}, new double[] {b.value()}, new double[] {1}, floor),
         gap("dG/dp", a.byParameters(), b.byParameters(), parameterScales, floor),
         gap("dG/dy0", a.byInitialState(), b.byInitialState(), stateScales, floor));
   }
 
+  @Override
+  public List<Chart> charts(
+      Attempt<Gradient> first, Attempt<Gradient> second, String[] stateNames) {
+    Require.that(stateNames.length == 0, "stateNames apply to trajectories only");
+    double floor = floor(first.result().or(second::result).orElseThrow());
+    return Stream.of(
+            charts("dG/dp", first, second, Gradient::byParameters, parameterScales, floor),
+            charts("dG/dy0", first, second, Gradient::byInitialState, stateScales, floor))
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  private List<Chart> charts(
+      String name,
+      Attempt<Gradient> first,
+      Attempt<Gradient> second,
+      Function<Gradient, double[]> vector,
+      double[] scales,
+      double floor) {
+    Chart.Line a = first.line(vector, scales.length);
+    Chart.Line b = second.line(vector, scales.length);
+    return VectorCharts.of(name, a, b, unit(a.values(), b.values(), scales, floor));
+  }
+
+  private double floor(Gradient of) {
+    return FLOOR
+        * Math.max(
+            effect(of.byParameters(), parameterScales), effect(of.byInitialState(), stateScales));
+  }
+
+  private IntToDoubleFunction unit(double[] a, double[] b, double[] scales, double floor) {
+    return i -> relativeTolerance * (Math.max(Math.abs(a[i]), Math.abs(b[i])) + floor / scales[i]);
+  }
+
   private Gap gap(String name, double[] a, double[] b, double[] scales, double floor) {
     // Named without its slash, so that the index lands on the variable and not on G.
-    Gap gap =
-        Gap.between(
-            "",
-            a,
-            b,
-            i ->
-                relativeTolerance * (Math.max(Math.abs(a[i]), Math.abs(b[i])) + floor / scales[i]));
+    Gap gap = Gap.between("", a, b, unit(a, b, scales, floor));
     return new Gap(
         name,
         name.equals("G") ? name : name + gap.component(),

@@ -56,9 +56,9 @@ abstract class IntegrationComparison<R> implements Comparison<R> {
   }
 
   @Override
-  public final Finding judge(Run<R> first, Run<R> second) {
-    Runs<R> requested = new Runs<>(first.result(), second.result(), 1);
-    Gap worst = largestGap(first.result(), second.result());
+  public final Finding judge(Attempt<R> first, Attempt<R> second) {
+    Runs<R> requested = new Runs<>(first.result().orElseThrow(), second.result().orElseThrow(), 1);
+    Gap worst = largestGap(requested.first(), requested.second());
     if (isExpected(worst)) {
       return new Finding(Verdict.AGREE, worst, "agree.");
     }

@@ -5,10 +5,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.CrossValidation.Verdict;
 import org.sundials4j.check.Require;
+import org.sundials4j.report.Chart;
 
 /**
  * Compares two roots, and what was derived at them. A small residual does not bound the error in u,
@@ -103,10 +105,10 @@ final class RootComparison<R> implements Comparison<R> {
   }
 
   @Override
-  public Finding judge(Run<R> first, Run<R> second) {
-    NonlinearSolution a = rootOf.apply(first.result());
-    NonlinearSolution b = rootOf.apply(second.result());
-    Gap worst = largestGap(first.result(), second.result());
+  public Finding judge(Attempt<R> first, Attempt<R> second) {
+    NonlinearSolution a = first.result().map(rootOf).orElseThrow();
+    NonlinearSolution b = second.result().map(rootOf).orElseThrow();
+    Gap worst = largestGap(first.result().orElseThrow(), second.result().orElseThrow());
     if (worst.isExpected(space)) {
       return new Finding(Verdict.AGREE, worst, "agree.");
     }
@@ -135,11 +137,22 @@ final class RootComparison<R> implements Comparison<R> {
         SolverException.Reason.BACKENDS_DISAGREE, report, rootOf.apply(result), cause);
   }
 
+  @Override
+  public List<Chart> charts(Attempt<R> first, Attempt<R> second, String[] stateNames) {
+    Require.that(stateNames.length == 0, "stateNames apply to trajectories only");
+    Function<R, double[]> state = rootOf.andThen(NonlinearSolution::state);
+    double[] u = first.result().or(second::result).map(state).orElseThrow();
+    return VectorCharts.of(
+        "u", first.line(state, u.length), second.line(state, u.length), stateUnit(u));
+  }
+
   private Gap stateGap(NonlinearSolution a, NonlinearSolution b) {
-    double[] u = a.state();
+    return Gap.between("u", a.state(), b.state(), stateUnit(a.state()));
+  }
+
+  private IntToDoubleFunction stateUnit(double[] u) {
     double[] typical = options.typicalState();
-    return Gap.between(
-        "u", u, b.state(), i -> STATE_TOLERANCE * (Math.abs(u[i]) + typical[i % typical.length]));
+    return i -> STATE_TOLERANCE * (Math.abs(u[i]) + typical[i % typical.length]);
   }
 
   /** A derivative that should be zero holds the noise of what was differentiated. */

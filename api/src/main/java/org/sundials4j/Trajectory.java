@@ -61,16 +61,19 @@ public interface Trajectory extends Serializable {
   /**
    * Writes a header line, then one line for each output: the time and every component of every
    * {@link SolutionPoint#quantities() quantity}, with all digits and in no locale.
+   *
+   * @param stateNames a name for each unknown, or none. They are quoted where need be, and one that
+   *     a spreadsheet would take for a formula gets an apostrophe before it.
    */
-  default void writeCsv(Appendable out) throws IOException {
-    Csv.write(this, Require.present("out", out));
+  default void writeCsv(Appendable out, String... stateNames) throws IOException {
+    Csv.write(this, Require.present("out", out), Require.presentCopy("stateNames", stateNames));
   }
 
   /** Returns what {@link #writeCsv} writes. */
-  default String toCsv() {
+  default String toCsv(String... stateNames) {
     StringBuilder text = new StringBuilder();
     try {
-      writeCsv(text);
+      writeCsv(text, stateNames);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -4,18 +4,33 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
+import org.sundials4j.report.Chart;
 
 /** Compares the outputs and events of two integrations. */
 final class TrajectoryComparison extends IntegrationComparison<Trajectory> {
-  private final double relativeTolerance;
+  private final InitialValueProblem problem;
+  private final IntegratorOptions options;
 
   TrajectoryComparison(
       BiFunction<Backend, IntegratorOptions, Trajectory> solver,
       IntegratorOptions options,
-      double initialTime,
-      VectorSpace space) {
-    super(solver, options, initialTime, space);
-    relativeTolerance = options.tolerances().relative();
+      InitialValueProblem problem) {
+    super(solver, options, problem.initialTime(), problem.vectorSpace());
+    this.problem = problem;
+    this.options = options;
+  }
+
+  @Override
+  public List<Chart> charts(
+      Attempt<Trajectory> first, Attempt<Trajectory> second, String[] stateNames) {
+    Trajectory whole = (first.failure().isEmpty() ? first : second).result().orElseThrow();
+    return TrajectoryCharts.of(
+        first.backend(),
+        second.backend(),
+        problem,
+        options,
+        whole.time(whole.size() - 1),
+        Csv.stateNames(stateNames, problem.size()));
   }
 
   @Override
@@ -32,6 +47,6 @@ final class TrajectoryComparison extends IntegrationComparison<Trajectory> {
 
   @Override
   List<Gap> gaps(Trajectory a, Trajectory b, double factor) {
-    return Gap.between(a, b, factor, relativeTolerance);
+    return Gap.between(a, b, factor, options.tolerances().relative());
   }
 }

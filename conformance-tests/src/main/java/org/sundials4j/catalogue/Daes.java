@@ -14,13 +14,63 @@ import org.sundials4j.Structure;
 
 /** Differential-algebraic systems. */
 public final class Daes {
-  /** A problem with options and an end time that suit it. */
-  public record Entry(String name, DaeProblem problem, IntegratorOptions options, double end) {
+  /** A problem with options and an end time that suit it, and what is known of its end. */
+  public record Entry(
+      String name,
+      DaeProblem problem,
+      IntegratorOptions options,
+      double end,
+      List<Reference> references) {
+    Entry(
+        String name,
+        DaeProblem problem,
+        IntegratorOptions options,
+        double end,
+        Reference... references) {
+      this(name, problem, options, end, List.of(references));
+    }
+
     @Override
     public String toString() {
       return name;
     }
   }
+
+  public static final Reference AKZO_NOBEL =
+      Reference.state(
+          "published: Mazzia and Magherini (2008), Table II.12.1",
+          5,
+          180,
+          0.1150794920661702,
+          0.1203831471567715e-2,
+          0.1611562887407974,
+          0.3656156421249283e-3,
+          0.1708010885264404e-1,
+          0.4873531310307455e-2);
+
+  /** The start is an eigenvector of the differences; point 44 is next to the centre. */
+  private static final Reference HEAT =
+      Reference.of(
+          "closed form",
+          5,
+          0.05,
+          "u[44]",
+          point -> new double[] {point.state()[44]},
+          Math.pow(Math.sin(4 * Math.PI / 9), 2)
+              * Math.exp(-1.5 * 4 * 81 * Math.pow(Math.sin(Math.PI / 18), 2) * 0.05));
+
+  /** The capacitor's voltage v obeys τ v' + v = 5 cos ωt, with τ = (R1 + R2) C. */
+  private static final Reference CIRCUIT =
+      Reference.of(
+          "closed form",
+          6,
+          2e-3,
+          "v",
+          point -> new double[] {point.state()[0] - point.state()[1]},
+          5.0 / 17 * (Math.cos(2) + 4 * Math.sin(2) - Math.exp(-0.5)));
+
+  private static final Reference VARYING_MASS =
+      Reference.state("closed form", 6, 2, Math.exp(-1.4), 2 + Math.sin(6));
 
   private Daes() {}
 
@@ -30,14 +80,19 @@ public final class Daes {
     IntegratorOptions.Builder heat = Catalogue.tolerances(1e-7, 1e-9);
     return List.of(
         new Entry("Robertson as a DAE", robertson(), Catalogue.tolerances(1e-8, 1e-12).build(), 40),
-        new Entry("Chemical Akzo Nobel", akzoNobel(), usual, 180),
+        new Entry("Chemical Akzo Nobel", akzoNobel(), usual, 180, AKZO_NOBEL),
         new Entry(
-            "2-D heat by band LU", heat(10), heat.linearSolver(LinearSolver.band()).build(), 0.05),
+            "2-D heat by band LU",
+            heat(10),
+            heat.linearSolver(LinearSolver.band()).build(),
+            0.05,
+            HEAT),
         new Entry(
             "2-D heat by sparse LU",
             heat(10),
             heat.linearSolver(LinearSolver.sparse()).build(),
-            0.05),
+            0.05,
+            HEAT),
         new Entry(
             "2-D heat by GMRES",
             heat(10),
@@ -46,7 +101,8 @@ public final class Daes {
                         .withDimension(12)
                         .withLeftPreconditioner(Preconditioner.band(1, 1)))
                 .build(),
-            0.05),
+            0.05,
+            HEAT),
         new Entry(
             "food web with fast predators",
             foodWeb(6),
@@ -56,8 +112,8 @@ public final class Daes {
                     IntStream.range(0, 72).mapToDouble(k -> k % 2 == 0 ? 1e-7 : 1e-3).toArray())
                 .build(),
             0.5),
-        new Entry("circuit with a floating capacitor", circuit(), usual, 2e-3),
-        new Entry("state-dependent mass matrix", varyingMass(), usual, 2));
+        new Entry("circuit with a floating capacitor", circuit(), usual, 2e-3, CIRCUIT),
+        new Entry("state-dependent mass matrix", varyingMass(), usual, 2, VARYING_MASS));
   }
 
   public static List<Entry> all() {

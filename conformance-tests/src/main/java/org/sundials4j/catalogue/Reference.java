@@ -48,6 +48,11 @@ public record Reference(
 
   /** Returns the significant digits that a run has right in its worst component. */
   public double digitsIn(Trajectory run) {
+    return -Math.log10(errorIn(run));
+  }
+
+  /** Returns the largest relative error of a run. */
+  double errorIn(Trajectory run) {
     int output =
         IntStream.range(0, run.size()).filter(k -> run.time(k) == time).findFirst().orElseThrow();
     double[] actual = reader.apply(run.point(output));
@@ -55,11 +60,10 @@ public record Reference(
       throw new IllegalStateException(
           this + " has " + values.size() + " values, the run " + actual.length);
     }
-    return -Math.log10(
-        IntStream.range(0, actual.length)
-            .mapToDouble(i -> Math.abs(actual[i] / values.get(i) - 1))
-            .max()
-            .orElseThrow());
+    return IntStream.range(0, actual.length)
+        .mapToDouble(i -> Math.abs(actual[i] / values.get(i) - 1))
+        .max()
+        .orElseThrow();
   }
 
   @Override

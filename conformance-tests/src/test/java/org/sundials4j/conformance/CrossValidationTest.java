@@ -56,7 +56,7 @@ class CrossValidationTest {
             });
   }
 
-  private static Backend drifting(int component, double rate) {
+  static Backend drifting(int component, double rate) {
     return wrong(
         OdeProblem.class,
         problem ->

@@ -28,21 +28,15 @@ import org.sundials4j.Sensitivities;
 import org.sundials4j.Sundials;
 import org.sundials4j.Trajectory;
 import org.sundials4j.catalogue.Daes;
+import org.sundials4j.catalogue.Reference;
 import org.sundials4j.catalogue.RobertsonKinetics;
 
 /** The catalogue's DAEs against published values, closed forms and each other. */
 class DaeCatalogueTest {
   @OnEachBackend
   void akzoNobelConvergesToItsPublishedValues(Backend backend) {
-    // Mazzia and Magherini (2008), Table II.12.1.
-    double[] published = {
-      0.1150794920661702,
-      0.1203831471567715e-2,
-      0.1611562887407974,
-      0.3656156421249283e-3,
-      0.1708010885264404e-1,
-      0.4873531310307455e-2
-    };
+    double[] published =
+        Daes.AKZO_NOBEL.values().stream().mapToDouble(Double::doubleValue).toArray();
     for (double tolerance : new double[] {1e-5, 1e-8, 1e-11}) {
       double[] y =
           backend
@@ -230,6 +224,11 @@ class DaeCatalogueTest {
               0,
               each.end());
       assertThat(validation.agrees()).as(validation.report()).isTrue();
+      for (Reference known : each.references()) {
+        assertThat(Stream.of(validation.first(), validation.second()).map(known::digitsIn))
+            .as("%s", known)
+            .allMatch(digits -> digits >= known.digits());
+      }
     }
   }
 

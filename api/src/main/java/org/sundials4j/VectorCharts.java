@@ -1,0 +1,51 @@
+package org.sundials4j;
+
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import org.sundials4j.report.Chart;
+
+/** Plots a vector that two backends found, against the index of its components. */
+final class VectorCharts {
+  private static final int MOST_POINTS = 300;
+
+  private VectorCharts() {}
+
+  /** Returns a chart of both, and one of their difference in the given units. */
+  static List<Chart> of(
+      String name, Chart.Line first, Chart.Line second, IntToDoubleFunction unit) {
+    double[] a = first.values();
+    double[] b = second.values();
+    if (a.length == 0) {
+      return List.of();
+    }
+    IntToDoubleFunction gap = i -> a[i] == b[i] ? 0 : Math.abs(a[i] - b[i]) / unit.applyAsDouble(i);
+    // A long vector is cut into runs, of which each shows its first value and its largest gap.
+    int run = (a.length - 1) / MOST_POINTS + 1;
+    int[] shown = IntStream.iterate(0, i -> i < a.length, i -> i + run).toArray();
+    Chart.Abscissa index = new Chart.Abscissa("index", Chart.Scale.INDEX, at(shown, i -> i));
+    double[] gaps =
+        at(
+            shown,
+            from ->
+                IntStream.range(from, Math.min(a.length, from + run))
+                    .mapToDouble(gap)
+                    .max()
+                    .orElseThrow());
+    return List.of(
+        Chart.ofValues(
+            name,
+            index,
+            new Chart.Line(first.name(), at(shown, i -> a[i])),
+            new Chart.Line(second.name(), at(shown, i -> b[i]))),
+        new Chart(
+            "Difference",
+            index,
+            List.of(new Chart.Line(name, gaps)),
+            CrossValidation.EXPECTED_GAP));
+  }
+
+  private static double[] at(int[] indices, IntToDoubleFunction value) {
+    return IntStream.of(indices).mapToDouble(value).toArray();
+  }
+}
