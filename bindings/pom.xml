@@ -79,6 +79,7 @@
                 <root>${project.basedir}/src/main/platform</root>
               </compileSourceRoots>
               <outputDirectory>${native.jar.root}</outputDirectory>
+              <useIncrementalCompilation>false</useIncrementalCompilation>
             </configuration>
           </execution>
         </executions>

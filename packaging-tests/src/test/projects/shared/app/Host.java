@@ -14,7 +14,13 @@ import java.util.List;
  * third. The arguments are the loaders' class path, the program's class, and its own arguments.
  */
 public final class Host {
+  /** The parent of all three, with the jars that the property "shared" lists. */
+  private static ClassLoader parent = ClassLoader.getPlatformClassLoader();
+
   public static void main(String[] args) throws Exception {
+    if (System.getProperty("shared") != null) {
+      parent = loader(System.getProperty("shared"));
+    }
     List<WeakReference<ClassLoader>> discarded = runInTwo(args);
     System.gc();
     if (Boolean.getBoolean("awaitCollection")) {
@@ -48,7 +54,7 @@ public final class Host {
     for (String jar : classPath.split(File.pathSeparator)) {
       jars.add(Path.of(jar).toUri().toURL());
     }
-    return new URLClassLoader(jars.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());
+    return new URLClassLoader(jars.toArray(URL[]::new), parent);
   }
 
   private static void run(ClassLoader loader, String[] args) throws Exception {

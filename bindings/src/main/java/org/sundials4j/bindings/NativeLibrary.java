@@ -1,6 +1,8 @@
 package org.sundials4j.bindings;
 
+import java.nio.ByteBuffer;
 import java.util.function.Supplier;
+import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.raw.SundialsC;
@@ -25,7 +27,7 @@ final class NativeLibrary {
               + System.getProperty("os.name")
               + " on "
               + System.getProperty("os.arch")
-              + ", a writable JavaCPP cache folder, and native access.",
+              + ", JavaCPP in the same class loader, a writable cache folder, and native access.",
           FAILURE);
     }
   }
@@ -44,12 +46,21 @@ final class NativeLibrary {
 
   private static @Nullable Throwable load() {
     try {
-      // A library can load and still not be bound to this class loader or module, so call it.
-      SundialsC.N_VDestroy(new Vector()); // A null pointer.
+      Probe.call();
       return null;
     } catch (LinkageError | RuntimeException e) {
       // Denied native access is an IllegalCallerException, and a missing JavaCPP a linkage error.
       return e;
+    }
+  }
+
+  /** The library can load and still not serve this module, or JavaCPP's class loader. */
+  private static final class Probe extends Pointer {
+    static void call() {
+      SundialsC.N_VDestroy(new Vector()); // A null pointer.
+      Probe neverRead = new Probe();
+      neverRead.address = 1;
+      ByteBuffer unused = neverRead.asByteBuffer();
     }
   }
 }

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * A container runs the library in two class loaders by turns, and in a third once they are gone.
@@ -45,6 +46,23 @@ class ClassLoadersTest {
   void eachHasAutodiff() {
     Outcome outcome = host(new Launch(Jdk.newest()), Application.AUTODIFF, "app.Derive");
     assertThat(outcome.solvedOn("native", "derived").values("derived")).hasSize(4);
+  }
+
+  /** JavaCPP gets further where java.lang is open, as containers often have it. */
+  @ParameterizedTest
+  @ValueSource(strings = {"java.util", "java.lang"})
+  void javaCppInAParentLoaderLeavesJava(String open) {
+    List<Path> shared =
+        Application.BOTH.jars().stream()
+            .filter(jar -> jar.getFileName().toString().startsWith("javacpp"))
+            .toList();
+    Launch launch =
+        new Launch(Jdk.newest())
+            .with(
+                "-Dshared=" + Launch.path(shared),
+                "--add-opens=java.base/" + open + "=ALL-UNNAMED");
+    Outcome outcome = host(launch, Application.BOTH, "app.Solve", "dense");
+    assertThat(outcome.solvedOn("java", "dense").errors()).contains("the same class loader");
   }
 
   private static Outcome solvesNatively(Launch launch) throws IOException {
