@@ -5,7 +5,6 @@ import japicmp.cmp.JarArchiveComparator;
 import japicmp.cmp.JarArchiveComparatorOptions;
 import japicmp.model.AccessModifier;
 import japicmp.model.JApiBehavior;
-import japicmp.model.JApiChangeStatus;
 import japicmp.model.JApiClass;
 import japicmp.model.JApiCompatibility;
 import japicmp.model.JApiCompatibilityChange;
@@ -53,6 +52,9 @@ public final class Compatibility {
           JApiCompatibilityChangeType.METHOD_ABSTRACT_ADDED_IN_SUPERCLASS,
           JApiCompatibilityChangeType.METHOD_ABSTRACT_ADDED_IN_IMPLEMENTED_INTERFACE);
 
+  private static final Set<AccessModifier> VISIBLE =
+      Set.of(AccessModifier.PUBLIC, AccessModifier.PROTECTED);
+
   private Compatibility() {}
 
   /**
@@ -84,16 +86,22 @@ public final class Compatibility {
   static List<String> breaks(Path earlier, Path later) {
     JarArchiveComparatorOptions options = new JarArchiveComparatorOptions();
     options.setAccessModifier(AccessModifier.PROTECTED);
-    List<String> breaks = new ArrayList<>();
-    for (JApiClass type :
+    List<JApiClass> types =
         new JarArchiveComparator(options)
             .compare(
                 new JApiCmpArchive(earlier.toFile(), "earlier"),
-                new JApiCmpArchive(later.toFile(), "later"))) {
+                new JApiCmpArchive(later.toFile(), "later"));
+    Set<String> visible =
+        types.stream()
+            .filter(
+                type ->
+                    type.getAccessModifier().getOldModifier().filter(VISIBLE::contains).isPresent())
+            .map(JApiClass::getFullyQualifiedName)
+            .collect(Collectors.toSet());
+    List<String> breaks = new ArrayList<>();
+    for (JApiClass type : types) {
       String name = type.getFullyQualifiedName();
-      if (!PublicApi.PACKAGES.containsValue(name.substring(0, name.lastIndexOf('.')))
-          || name.equals(ROOT + "Backend$Provider")
-          || type.getChangeStatus() == JApiChangeStatus.NEW) {
+      if (!wasApi(name, visible)) {
         continue;
       }
       collect(name, "", type, breaks);
@@ -108,6 +116,16 @@ public final class Compatibility {
       }
     }
     return breaks;
+  }
+
+  /** A public member of a type that is not public is out of an application's reach. */
+  private static boolean wasApi(String type, Set<String> visible) {
+    int nested = type.lastIndexOf('$');
+    return visible.contains(type)
+        && !type.equals(ROOT + "Backend$Provider")
+        && (nested < 0
+            ? PublicApi.PACKAGES.containsValue(type.substring(0, type.lastIndexOf('.')))
+            : wasApi(type.substring(0, nested), visible));
   }
 
   private static void collect(

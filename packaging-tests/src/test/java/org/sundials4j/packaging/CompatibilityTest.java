@@ -50,6 +50,7 @@ class CompatibilityTest {
           org.sundials4j       | class Method          |                                 | public interface New { void a(); }
           org.sundials4j       | class Method          | void a() {}                     |
           org.sundials4j       | class Method          | static class A { public int a; } | static class A {}
+          org.sundials4j       | class Method          | interface A { class B {} }      |
           org.sundials4j       | enum Constraint       | A                               | A, B
           org.sundials4j       | interface VectorSpace | void a();                       | void a(); default void b() {}
           org.sundials4j       | interface Trajectory  | void a();                       | void a(); void b();
