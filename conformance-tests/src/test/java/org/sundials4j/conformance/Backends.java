@@ -10,8 +10,10 @@ import org.sundials4j.Sundials;
 final class Backends {
   private Backends() {}
 
+  /** Returns both, unless a run that can only learn from one names it. */
   static List<Backend> all() {
-    return List.of(Sundials.backend("native"), Sundials.backend("java"));
+    String names = System.getProperty("conformance.backends", "native,java");
+    return Stream.of(names.split(",", -1)).map(Sundials::backend).toList();
   }
 
   /** Returns every combination of a backend and one element from each list. */
