@@ -28,6 +28,8 @@ foreach(part cvodes idas kinsol sunlinsolspgmr sunlinsolspfgmr sunlinsolspbcgs s
       get_filename_component(folder ${library} DIRECTORY)
       string(APPEND options "\"-Wl,-rpath,${folder}\"\n")
     endif()
+  elseif(NOT part STREQUAL core) # SUNDIALS 6 has no such library.
+    message(FATAL_ERROR "${SUNDIALS_PREFIX} has no library sundials_${part}")
   endif()
 endforeach()
 string(APPEND options "-flto=auto -Wl,--exclude-libs,ALL -Wl,--no-undefined -static-libstdc++ -static-libgcc\n")

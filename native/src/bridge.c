@@ -13,13 +13,12 @@ static void keep_error(int line, const char *function, const char *file, const c
   s4j_keep_message(code, "", function, (char *)(message ? message : SUNGetErrMsg(code)), bridge);
 }
 
+// Warnings bypass the handlers, and a logger would print them. Without one they are dropped.
 static bool create_context(s4j_bridge *bridge) {
-  SUNLogger logger = NULL;
   return SUNContext_Create(SUN_COMM_NULL, &bridge->context) == 0 &&
          SUNContext_ClearErrHandlers(bridge->context) == 0 &&
          SUNContext_PushErrHandler(bridge->context, keep_error, bridge) == 0 &&
-         SUNContext_GetLogger(bridge->context, &logger) == 0 &&
-         (!logger || SUNLogger_SetWarningFilename(logger, "/dev/null") == 0);
+         SUNContext_SetLogger(bridge->context, NULL) == 0;
 }
 #else
 static bool create_context(s4j_bridge *bridge) {
