@@ -1,4 +1,5 @@
 #include <limits.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -26,22 +27,44 @@ static bool create_context(s4j_bridge *bridge) {
 }
 #endif
 
+// What all bridges have declared. Each declares ahead, which also covers itself and SUNDIALS' own
+// structures, so that a small solver touches this only when it is made and when it is freed.
+static atomic_llong declared_by_all;
+enum { DECLARED_AHEAD = 32 << 10 };
+
+static void declare(s4j_bridge *bridge) {
+  const long long more = bridge->bytes - bridge->declared + DECLARED_AHEAD;
+  bridge->declared += more;
+  declared_by_all += more;
+}
+
+void s4j_count_bytes(s4j_bridge *bridge, long long change) {
+  bridge->bytes += change;
+  if (bridge->bytes > bridge->declared) declare(bridge);
+}
+
+double s4j_bytes_of_all_bridges(void) { return declared_by_all; }
+
 s4j_bridge *s4j_bridge_new(JNIEnv *env, jclass unused, jobject callbacks, int slots) {
   (void)unused;
+  if (slots > INT_MAX / 4) return NULL;
   const int length = S4J_MAIL_TRANSFERS + 2 * (slots + 1);
   s4j_bridge *bridge = calloc(1, sizeof *bridge + length * sizeof(double));
   if (!bridge) return NULL;
   (*env)->GetJavaVM(env, &bridge->vm);
+  declare(bridge);
   bridge->queue.shortest_shared = INT_MAX;
   bridge->mailbox_length = length;
   bridge->mailbox_end = S4J_MAIL_TRANSFERS;
   bridge->transferred = calloc(length, sizeof(N_Vector));
   bridge->callbacks = (*env)->NewWeakGlobalRef(env, callbacks);
-  bridge->callbacks_class = (*env)->NewWeakGlobalRef(env, (*env)->GetObjectClass(env, callbacks));
+  if (bridge->callbacks) {
+    bridge->callbacks_class = (*env)->NewWeakGlobalRef(env, (*env)->GetObjectClass(env, callbacks));
+  }
   if (bridge->callbacks_class) {
     bridge->call = (*env)->GetMethodID(env, bridge->callbacks_class, "call", "()V");
   }
-  if (!bridge->transferred || !bridge->callbacks || !bridge->call || !create_context(bridge)) {
+  if (!bridge->transferred || !bridge->call || !create_context(bridge)) {
     s4j_bridge_free(bridge);
     return NULL;
   }
@@ -56,6 +79,7 @@ void s4j_bridge_free(s4j_bridge *bridge) {
   if (bridge->callbacks) (*env)->DeleteWeakGlobalRef(env, bridge->callbacks);
   if (bridge->callbacks_class) (*env)->DeleteWeakGlobalRef(env, bridge->callbacks_class);
   if (bridge->context) SUNContext_Free(&bridge->context);
+  declared_by_all -= bridge->declared;
   free(bridge->queue.strips);
   free(bridge->transferred);
   free(bridge);
@@ -65,14 +89,20 @@ void *s4j_bridge_mailbox(s4j_bridge *bridge) { return bridge->mailbox; }
 
 int s4j_bridge_mailbox_length(s4j_bridge *bridge) { return bridge->mailbox_length; }
 
+jobject s4j_view(JNIEnv *env, jclass unused, void *data, int length) {
+  (void)unused;
+  return (*env)->NewDirectByteBuffer(env, data, length * sizeof(double));
+}
+
 void *s4j_bridge_transferred(s4j_bridge *bridge, int position) {
   return content(bridge->transferred[position])->data;
 }
 
-void s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
-                             jobject array) {
+int s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
+                            jobject array) {
   (void)unused;
   bridge->jacobians[role] = (*env)->NewGlobalRef(env, array);
+  return bridge->jacobians[role] ? S4J_GOOD : S4J_FATAL;
 }
 
 SUNContext s4j_bridge_context(s4j_bridge *bridge) { return bridge->context; }
@@ -100,6 +130,33 @@ void s4j_lend(N_Vector vector, int slot) {
 
 void s4j_expect(N_Vector vector, int slot) { s4j_lend(vector, ~slot); }
 
+// Moves the pending exception to where the callbacks keep theirs. This runs no Java, so it works on
+// a stack that has overflowed.
+__attribute__((cold, noinline)) static void hand_over(s4j_bridge *bridge, bool lasting) {
+  JNIEnv *env = s4j_env(bridge);
+  const jthrowable exception = (*env)->ExceptionOccurred(env);
+  (*env)->ExceptionClear(env);
+  const char *const names[] = {"thrown", "lasting"};
+  for (int k = 0; k <= lasting; k++) {
+    const jfieldID field =
+        (*env)->GetFieldID(env, bridge->callbacks_class, names[k], "Ljava/lang/Throwable;");
+    const jobject earlier = (*env)->GetObjectField(env, bridge->callbacks, field);
+    if (!earlier) (*env)->SetObjectField(env, bridge->callbacks, field, exception);
+    (*env)->DeleteLocalRef(env, earlier);
+  }
+  (*env)->DeleteLocalRef(env, exception);
+}
+
+void s4j_run_out_of_memory(s4j_bridge *bridge) {
+  if (bridge->out_of_memory) return;
+  bridge->out_of_memory = true;
+  JNIEnv *env = s4j_env(bridge);
+  // If either call fails, its own exception serves.
+  const jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
+  if (error) (*env)->ThrowNew(env, error, "no native memory left");
+  hand_over(bridge, true);
+}
+
 int s4j_call(s4j_bridge *bridge, int request, int index, double time, double x) {
   double *mailbox = bridge->mailbox;
   mailbox[S4J_MAIL_REQUEST] = request;
@@ -113,6 +170,6 @@ int s4j_call(s4j_bridge *bridge, int request, int index, double time, double x) 
   (*env)->CallNonvirtualVoidMethodA(env, bridge->callbacks, bridge->callbacks_class, bridge->call,
                                     NULL);
   // The callbacks catch everything, so this means that the stack overflowed on entering them.
-  if ((*env)->ExceptionCheck(env)) (*env)->ExceptionClear(env);
+  if ((*env)->ExceptionCheck(env)) hand_over(bridge, false);
   return (int)mailbox[S4J_MAIL_STATUS];
 }

@@ -187,8 +187,9 @@ int s4j_cvodes_replay(s4j_integrator *solver, double from, double to) {
 long s4j_cvodes_failures_caused_by(s4j_integrator *solver, int column) {
   assign_blame(solver);
   long *correctors = calloc(solver->columns, sizeof *correctors);
-  if (correctors) CVodeGetNumStepStgrSensSolveFails(solver->memory, correctors);
-  long failures = solver->blocks[1 + column].blame + (correctors ? correctors[column] : 0);
+  if (!correctors) return -1;
+  CVodeGetNumStepStgrSensSolveFails(solver->memory, correctors);
+  const long failures = solver->blocks[1 + column].blame + correctors[column];
   free(correctors);
   return failures;
 }

@@ -62,7 +62,34 @@ static int multiply(N_Vector v, N_Vector product, N_Vector u, int *u_is_new, voi
   return s4j_multiply_again(solver->bridge, v, product);
 }
 
+// Before 7.5, KINInit goes on with freed vectors if it cannot have Anderson's triangular factor.
+static bool has_room_for_anderson(size_t depth) {
+  if (depth == 0) return true;
+  void *volatile factor = calloc(depth * depth, sizeof(double));
+  const bool room = factor != NULL;
+  free(factor);
+  return room;
+}
+
+#if SUNDIALS_VERSION_MAJOR == 7 && (SUNDIALS_VERSION_MINOR == 3 || SUNDIALS_VERSION_MINOR == 4)
+// These versions would begin a run with the differences of the run before.
+static int choose_depth(long iteration, N_Vector u, N_Vector g, N_Vector f, N_Vector *differences,
+                        double *factor, long depth, void *data, long *chosen, int *dropped) {
+  (void)u, (void)g, (void)f, (void)differences, (void)factor, (void)data, (void)dropped;
+  *chosen = iteration == 1 ? 0 : depth;
+  return 0;
+}
+
+static int begin_runs_afresh(void *memory) { return KINSetDepthFn(memory, choose_depth); }
+#else
+static int begin_runs_afresh(void *memory) {
+  (void)memory;
+  return KIN_SUCCESS;
+}
+#endif
+
 s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, int anderson_depth) {
+  if (!has_room_for_anderson(anderson_depth)) return NULL;
   s4j_kinsol *solver = calloc(1, sizeof *solver);
   if (!solver) return NULL;
   solver->bridge = bridge;
@@ -76,7 +103,7 @@ s4j_kinsol *s4j_kinsol_new(s4j_bridge *bridge, N_Vector u, N_Vector u_scale, int
 #endif
   // The depth is capped by the limit on iterations, and sizes what KINInit allocates.
   if (!memory || KINSetUserData(memory, solver) || KINSetNumMaxIters(memory, anderson_depth) ||
-      KINSetMAA(memory, anderson_depth)) {
+      KINSetMAA(memory, anderson_depth) || begin_runs_afresh(memory)) {
     s4j_kinsol_free(solver);
     return NULL;
   }
@@ -111,6 +138,5 @@ void s4j_kinsol_thin_set_ups(s4j_kinsol *solver, int period) { solver->set_up_pe
 int s4j_kinsol_solve(s4j_kinsol *solver, int strategy, N_Vector f_scale) {
   int flag = KINSol(solver->memory, solver->point.state, strategy, solver->point.weights, f_scale);
   // Picard's iteration reports every failure as one of F.
-  if (solver->set_up_status == S4J_FATAL) return KIN_MEM_FAIL;
   return solver->set_up_status == S4J_REFUSED ? KIN_LSETUP_FAIL : flag;
 }

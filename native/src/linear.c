@@ -17,11 +17,10 @@ s4j_lu *s4j_band_lu_new(int size, int lower, int upper) {
 
 void s4j_lu_free(s4j_lu *lu) { lu->free(lu); }
 
-double s4j_lu_bytes(s4j_lu *lu) { return lu->bytes; }
-
 void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu) {
   bridge->has_role[role] = true;
   bridge->factors[role] = lu;
+  if (lu) s4j_count_bytes(bridge, lu->bytes);
 }
 
 void s4j_forget_pivots(s4j_bridge *bridge) {
@@ -48,10 +47,17 @@ int s4j_set_up(s4j_bridge *bridge, int role, const s4j_point *point, bool refres
   JNIEnv *env = s4j_env(bridge);
   jdoubleArray array = bridge->jacobians[role];
   double *jacobian = (*env)->GetPrimitiveArrayCritical(env, array, NULL);
-  if (!jacobian) return S4J_FATAL;
+  if (!jacobian) {
+    (*env)->ExceptionClear(env);
+    s4j_run_out_of_memory(bridge);
+    return S4J_FATAL;
+  }
   lu->load(lu, point->a, point->b, jacobian);
   (*env)->ReleasePrimitiveArrayCritical(env, array, jacobian, JNI_ABORT);
+  const long long bytes = lu->bytes;
   const int status = lu->factor(lu);
+  if (lu->bytes != bytes) s4j_count_bytes(bridge, lu->bytes - bytes);  // Sparse factors grow.
+  if (status == S4J_FATAL) s4j_run_out_of_memory(bridge);
   // A block of a preconditioner may be singular on one process alone.
   return s4j_global_max(point->state, status != S4J_GOOD) && status == S4J_GOOD ? S4J_REFUSED
                                                                                 : status;

@@ -14,7 +14,7 @@ struct s4j_lu {
   // Overwrites a vector's components, and may use its padding.
   void (*solve)(s4j_lu *lu, double *x);
   void (*free)(s4j_lu *lu);
-  size_t bytes;
+  long long bytes;
   bool keeps_pivots;  // Whether the next factorization may use those of the last.
 };
 

@@ -92,6 +92,7 @@ static void release(s4j_lu *base) {
 }
 
 s4j_lu *s4j_klu_new(int size, const int *column_starts, const int *rows) {
+  if (!column_starts || !rows) return NULL;  // The JVM had no room for its copies.
   sparse_lu *lu = calloc(1, sizeof *lu);
   if (!lu) return NULL;
   const size_t count = column_starts[size];

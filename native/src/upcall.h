@@ -32,7 +32,9 @@ struct s4j_bridge {
   jclass callbacks_class;
   jmethodID call;
   SUNContext context;
-  double bytes;
+  long long bytes;
+  long long declared;  // As its share of s4j_bytes_of_all_bridges.
+  bool out_of_memory;
   char message[256];
 
   // By role: whether it is served at all, and by which factorization.
@@ -74,6 +76,9 @@ void s4j_lend(N_Vector vector, int slot);
 void s4j_expect(N_Vector vector, int slot);
 
 int s4j_call(s4j_bridge *bridge, int request, int index, double time, double x);
+
+// Makes all further callbacks fail, and Java throw an OutOfMemoryError after every call into C.
+void s4j_run_out_of_memory(s4j_bridge *bridge);
 
 // The error handler of SUNDIALS 6, whose data is the bridge.
 void s4j_keep_message(int code, const char *module, const char *function, char *message,

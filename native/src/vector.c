@@ -12,16 +12,26 @@ static N_Vector_ID get_id(N_Vector v) {
   return SUNDIALS_NVEC_CUSTOM;
 }
 
+static size_t bytes_for(int blocks) { return sizeof(s4j_vector) + (blocks + 1) * sizeof(block); }
+
+// SUNDIALS often uses a clone unchecked, or frees twice on finding that it has none. So if memory
+// is short, the original stands in. What is then computed is nonsense, which Java never accepts.
 static N_Vector clone(N_Vector v) {
-  const s4j_vector *like = content(v);
-  return s4j_vector_new(like->bridge, like->length, like->global_length, like->serial);
+  s4j_vector *like = content(v);
+  if (!like->bridge->out_of_memory) {
+    N_Vector copy = s4j_vector_new(like->bridge, like->length, like->global_length, like->serial);
+    if (copy) return copy;
+    s4j_run_out_of_memory(like->bridge);
+  }
+  like->stand_ins++;
+  return v;
 }
 
 static void destroy(N_Vector v) {
-  if (!v) return;
+  if (!v || content(v)->stand_ins-- > 0) return;
   // Without calling Java, which may have collected the callbacks by now.
   if (content(v)->bridge->queue.count > 0) s4j_queue_run(content(v)->bridge, false);
-  content(v)->bridge->bytes -= (double)sizeof(block) * content(v)->blocks;
+  s4j_count_bytes(content(v)->bridge, -(long long)bytes_for(content(v)->blocks));
   free(content(v)->allocation);
 }
 
@@ -52,7 +62,7 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
   if (!s4j_queue_reserve(&bridge->queue, length)) return NULL;
   const int blocks = (length - 1) / LANES + 1;  // One even if it is empty, for the tiny operations.
   // Aligned by hand, because calloc is much cheaper than aligned_alloc and leaves pages untouched.
-  char *allocation = calloc(1, sizeof(s4j_vector) + (blocks + 1) * sizeof(block));
+  char *allocation = calloc(1, bytes_for(blocks));
   if (!allocation) return NULL;
   s4j_vector *v = (s4j_vector *)(allocation + -(uintptr_t)allocation % sizeof(block));
   v->generic.content = v;
@@ -64,7 +74,7 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
   v->length = length;
   v->blocks = blocks;
   v->serial = serial;
-  bridge->bytes += (double)sizeof(block) * blocks;
+  s4j_count_bytes(bridge, bytes_for(blocks));
   return &v->generic;
 }
 

@@ -15,7 +15,8 @@ typedef struct {
   sunindextype global_length;
   int length;
   int blocks;
-  int number;  // By which Java knows it, from 1; given when it is first lent.
+  int number;     // By which Java knows it, from 1; given when it is first lent.
+  int stand_ins;  // For how many clones it serves, since memory ran out.
   bool serial;
   const block *weighed;  // If these are error weights, and no norm has used them: of what.
   block data[];

@@ -82,12 +82,17 @@ void s4j_bridge_free(s4j_bridge *bridge);
 void *s4j_bridge_mailbox(s4j_bridge *bridge);
 int s4j_bridge_mailbox_length(s4j_bridge *bridge);
 
+// Returns a direct buffer over so many doubles. JavaCPP's own way to one crashes if the stack or
+// the heap runs out meanwhile.
+jobject s4j_view(JNIEnv *env, jclass unused, void *data, int length);
+
 // Returns the data of the vector whose number is at this position of the mailbox.
 void *s4j_bridge_transferred(s4j_bridge *bridge, int position);
 
-// Names the Java array into which the Jacobian of a role is evaluated.
-void s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
-                             jobject array);
+// Names the Java array into which the Jacobian of a role is evaluated. Returns S4J_FATAL if memory
+// is short.
+int s4j_bridge_set_jacobian(JNIEnv *env, jclass unused, s4j_bridge *bridge, int role,
+                            jobject array);
 
 // Returns the bridge's own context, which prints nothing.
 SUNContext s4j_bridge_context(s4j_bridge *bridge);
@@ -97,6 +102,10 @@ const char *s4j_bridge_message(s4j_bridge *bridge);
 
 // Returns how many bytes of vectors and matrices have been allocated.
 double s4j_bridge_bytes(s4j_bridge *bridge);
+void s4j_count_bytes(s4j_bridge *bridge, long long change);
+
+// Returns about how many bytes belong to the bridges that are not yet freed, each at its peak.
+double s4j_bytes_of_all_bridges(void);
 
 #ifdef __cplusplus
 }

@@ -32,7 +32,8 @@ int s4j_cvodes_use_checkpoints(s4j_integrator *solver, int interval, N_Vector z,
 // Has the adjoint module store the steps between the times of two neighbouring checkpoints.
 int s4j_cvodes_replay(s4j_integrator *solver, double from, double to);
 
-// Returns how many step attempts of this run a column's corrector or error test has failed.
+// Returns how many step attempts of this run a column's corrector or error test has failed, or -1
+// if memory is short.
 long s4j_cvodes_failures_caused_by(s4j_integrator *solver, int column);
 
 #ifdef __cplusplus

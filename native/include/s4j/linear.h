@@ -22,7 +22,6 @@ s4j_lu *s4j_lapack_lu_new(int size);
 s4j_lu *s4j_band_lu_new(int size, int lower, int upper);
 s4j_lu *s4j_klu_new(int size, const int *column_starts, const int *rows);
 void s4j_lu_free(s4j_lu *lu);
-double s4j_lu_bytes(s4j_lu *lu);
 
 // Has a role served by a factorization, or for NULL by the user's solver in Java.
 void s4j_assign_role(s4j_bridge *bridge, int role, s4j_lu *lu);

@@ -10,8 +10,7 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_settle;
 
-import java.util.ArrayList;
-import java.util.List;
+import java.lang.ref.Reference;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.bytedeco.javacpp.Pointer;
@@ -20,17 +19,18 @@ import org.sundials4j.bindings.preset.SundialsPreset.Vector;
 import org.sundials4j.bindings.preset.SundialsPreset.VectorArray;
 import org.sundials4j.bindings.raw.SundialsC;
 import org.sundials4j.bindings.raw.s4j_bridge;
-import org.sundials4j.bindings.raw.s4j_lu;
 import org.sundials4j.model.Norms;
 
 /** One solver's link to C, and the maker and owner of its C objects. */
 final class Bridge implements AutoCloseable {
+  /** Java sees a vector through a buffer, whose bytes an int counts. */
+  private static final int LONGEST_VECTOR = Integer.MAX_VALUE / Double.BYTES;
+
   private final Callbacks callbacks;
   private final Resources resources;
   private final s4j_bridge handle;
   private final Pointer context;
   private final double[][] slots;
-  private final List<s4j_lu> factorizations = new ArrayList<>();
 
   /**
    * The callbacks stay reachable during any call into C, so their fate is that of the C objects.
@@ -62,6 +62,12 @@ final class Bridge implements AutoCloseable {
   }
 
   Vector newVector(int length, Norms norms) {
+    if (length > LONGEST_VECTOR) {
+      throw new UnsupportedOperationException(
+          "the native backend takes at most "
+              + LONGEST_VECTOR
+              + " components in a process; use the java backend, or more processes");
+    }
     boolean serial = !norms.isDistributed();
     return own(
         s4j_vector_new(handle, length, norms.globalSize(), serial ? 1 : 0), SundialsC::N_VDestroy);
@@ -80,12 +86,6 @@ final class Bridge implements AutoCloseable {
     return own(N_VCloneVectorArray(count, like), array -> N_VDestroyVectorArray(array, count));
   }
 
-  s4j_lu ownFactorization(@Nullable s4j_lu lu) {
-    s4j_lu owned = own(lu, SundialsC::s4j_lu_free);
-    factorizations.add(owned);
-    return owned;
-  }
-
   /** Throws for a flag that no input should cause, since all input was checked above. */
   void check(int flag) {
     callbacks.rethrow();
@@ -99,14 +99,16 @@ final class Bridge implements AutoCloseable {
   }
 
   long bytes() {
-    double bytes =
-        s4j_bridge_bytes(handle)
-            + factorizations.stream().mapToDouble(SundialsC::s4j_lu_bytes).sum();
-    return (long) bytes + Stream.of(slots).mapToLong(array -> 8L * array.length).sum();
+    return (long) s4j_bridge_bytes(handle)
+        + Stream.of(slots).mapToLong(array -> 8L * array.length).sum();
   }
 
   @Override
   public void close() {
-    resources.close();
+    try {
+      resources.close();
+    } finally {
+      Reference.reachabilityFence(callbacks); // So a solver that gets closed is not freed before.
+    }
   }
 }

@@ -47,7 +47,12 @@ abstract class Callbacks {
   private final LinearPlan[] roles;
   private final @Nullable JacobianProduct product;
   private @Nullable Mailbox mailbox;
+
+  /** What is yet to be thrown. C writes this field too, and finds it by name. */
   private @Nullable Throwable thrown;
+
+  /** What C sets, by name, when its state is beyond repair: it is thrown ever after. */
+  private @Nullable Throwable lasting;
 
   Callbacks(Equations equations, LinearPlan plan, Linearization point, int size) {
     this.equations = equations;
@@ -90,8 +95,9 @@ abstract class Callbacks {
     mailbox = new Mailbox(bridge, slots, split);
     s4j_vectors_share(bridge, split.shortest());
     for (int role = 0; role < roles.length; role++) {
-      if (roles[role] instanceof LinearPlan.Factored factored) {
-        s4j_bridge_set_jacobian(bridge, role, factored.jacobian().values());
+      if (roles[role] instanceof LinearPlan.Factored factored
+          && s4j_bridge_set_jacobian(bridge, role, factored.jacobian().values()) != S4J_GOOD) {
+        throw Bridge.noMemory();
       }
     }
   }
@@ -132,8 +138,8 @@ abstract class Callbacks {
   /** Throws what a callback threw since the last time, if anything. */
   final void rethrow() {
     Throwable stored = thrown;
-    thrown = null;
     if (stored != null) {
+      thrown = lasting;
       throw CallGuard.rethrow(stored);
     }
   }

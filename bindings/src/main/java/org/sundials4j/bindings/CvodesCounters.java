@@ -47,6 +47,9 @@ final class CvodesCounters {
         feed.add(
             (memory, count) -> {
               count[0] = s4j_cvodes_failures_caused_by(solver, column);
+              if (count[0] < 0) {
+                throw Bridge.noMemory();
+              }
               return 0;
             },
             failures -> model.counters().blame(column, failures));

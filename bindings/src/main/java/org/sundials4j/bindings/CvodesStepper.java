@@ -6,10 +6,6 @@ import static org.sundials4j.bindings.raw.SundialsC.CV_ILL_INPUT;
 import static org.sundials4j.bindings.raw.SundialsC.CV_LINIT_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.CV_LSETUP_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.CV_MEM_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.CV_QRHSFUNC_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.CV_QSRHSFUNC_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.CV_RHSFUNC_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.CV_SRHSFUNC_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.CV_TOO_MUCH_ACC;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeAdjReInit;
 import static org.sundials4j.bindings.raw.SundialsC.CVodeGetAdjDataPointHermite;
@@ -110,8 +106,6 @@ final class CvodesStepper extends NativeStepper {
       case CV_CONSTR_FAIL -> Outcome.CONSTRAINT_VIOLATED;
       // The only input that can become illegal during a run is an infinite error weight.
       case CV_TOO_MUCH_ACC, CV_ILL_INPUT -> Outcome.TOLERANCE_TOO_SMALL;
-      case CV_RHSFUNC_FAIL, CV_QRHSFUNC_FAIL, CV_SRHSFUNC_FAIL, CV_QSRHSFUNC_FAIL ->
-          throw noStack();
       case CV_MEM_FAIL, CV_LINIT_FAIL, CV_LSETUP_FAIL -> throw Bridge.noMemory();
       default -> Outcome.NOT_CONVERGED;
     };

@@ -21,10 +21,6 @@ import static org.sundials4j.bindings.raw.SundialsC.IDA_ILL_INPUT;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_LINIT_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_LSETUP_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_MEM_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.IDA_QRHS_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.IDA_QSRHS_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.IDA_RES_FAIL;
-import static org.sundials4j.bindings.raw.SundialsC.IDA_SRES_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.IDA_TOO_MUCH_ACC;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_forget_checkpoints;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_idas_new;
@@ -115,7 +111,6 @@ final class IdasStepper extends NativeStepper {
       case IDA_CONSTR_FAIL -> Outcome.CONSTRAINT_VIOLATED;
       // The only input that can become illegal during a run is an infinite error weight.
       case IDA_TOO_MUCH_ACC, IDA_ILL_INPUT -> Outcome.TOLERANCE_TOO_SMALL;
-      case IDA_RES_FAIL, IDA_QRHS_FAIL, IDA_SRES_FAIL, IDA_QSRHS_FAIL -> throw noStack();
       case IDA_MEM_FAIL, IDA_LINIT_FAIL, IDA_LSETUP_FAIL -> throw Bridge.noMemory();
       default -> Outcome.NOT_CONVERGED;
     };

@@ -26,6 +26,7 @@ import static org.sundials4j.bindings.raw.SundialsC.KIN_INITIAL_GUESS_OK;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH_BCFAIL;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LINESEARCH_NONCONV;
+import static org.sundials4j.bindings.raw.SundialsC.KIN_LINIT_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LINSOLV_NO_RECOVERY;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LSETUP_FAIL;
 import static org.sundials4j.bindings.raw.SundialsC.KIN_LSOLVE_FAIL;
@@ -210,16 +211,10 @@ final class KinsolFinder implements RootFinder {
           search.best().isOnTarget() ? Outcome.ON_TARGET : Outcome.STALLED;
       case KIN_MAXITER_REACHED -> Outcome.ITERATION_LIMIT;
       case KIN_LSETUP_FAIL -> Outcome.SET_UP_FAILED;
-      case KIN_LSOLVE_FAIL, KIN_LINSOLV_NO_RECOVERY -> Outcome.SOLVE_FAILED;
+      // Picard's iteration has the last of these for every failure.
+      case KIN_LSOLVE_FAIL, KIN_LINSOLV_NO_RECOVERY, KIN_SYSFUNC_FAIL -> Outcome.SOLVE_FAILED;
       case KIN_REPTD_SYSFUNC_ERR, KIN_FIRST_SYSFUNC_ERR -> Outcome.REFUSED;
-      case KIN_SYSFUNC_FAIL -> {
-        if (strategy.kind() == NonlinearStrategy.Kind.PICARD) {
-          yield Outcome.SOLVE_FAILED; // It has this one flag for all.
-        }
-        throw new StackOverflowError("no stack left to call back from C");
-      }
-      case KIN_MEM_FAIL ->
-          throw new OutOfMemoryError("no native memory left for the linear solver");
+      case KIN_MEM_FAIL, KIN_LINIT_FAIL -> throw Bridge.noMemory();
       default -> throw new IllegalStateException("KINSOL failed with flag " + flag);
     };
   }

@@ -17,6 +17,7 @@ import static org.sundials4j.bindings.raw.SundialsC.SUN_PREC_LEFT;
 import static org.sundials4j.bindings.raw.SundialsC.SUN_PREC_RIGHT;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_assign_role;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_band_lu_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_count_bytes;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_demand_progress;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_dense_lu_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_klu_new;
@@ -73,10 +74,13 @@ final class LinearSolvers {
         settings.gramSchmidt() == KrylovSolver.GramSchmidt.CLASSICAL
             ? SUN_CLASSICAL_GS
             : SUN_MODIFIED_GS;
+    long hessenbergBytes = (dimension + 1L) * dimension * Double.BYTES;
     if (settings.kind() == LinearSolver.Kind.GMRES) {
+      s4j_count_bytes(bridge.handle(), hessenbergBytes);
       bridge.check(SUNLinSol_SPGMRSetGSType(solver, gramSchmidt));
       bridge.check(SUNLinSol_SPGMRSetMaxRestarts(solver, settings.restarts()));
     } else if (settings.kind() == LinearSolver.Kind.FLEXIBLE_GMRES) {
+      s4j_count_bytes(bridge.handle(), hessenbergBytes);
       bridge.check(SUNLinSol_SPFGMRSetGSType(solver, gramSchmidt));
       bridge.check(SUNLinSol_SPFGMRSetMaxRestarts(solver, settings.restarts()));
     }
@@ -102,7 +106,7 @@ final class LinearSolvers {
         bridge.handle(),
         role,
         plan instanceof LinearPlan.Factored factored
-            ? bridge.ownFactorization(factorization(factored.jacobian().layout()))
+            ? bridge.own(factorization(factored.jacobian().layout()), SundialsC::s4j_lu_free)
             : new s4j_lu());
     return true;
   }

@@ -13,7 +13,10 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_mailbox_length;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_transferred;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_work;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_view;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import org.bytedeco.javacpp.Pointer;
@@ -43,7 +46,7 @@ final class Mailbox {
 
   /** Returns a buffer over C's memory, which must not be used once that is freed. */
   static DoubleBuffer view(Pointer data, int length) {
-    return data.capacity(8L * length).asByteBuffer().asDoubleBuffer();
+    return ((ByteBuffer) s4j_view(data, length)).order(ByteOrder.nativeOrder()).asDoubleBuffer();
   }
 
   int request() {

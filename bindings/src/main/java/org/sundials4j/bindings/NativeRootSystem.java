@@ -1,6 +1,5 @@
 package org.sundials4j.bindings;
 
-import static org.sundials4j.bindings.raw.SundialsC.S4J_FATAL;
 import static org.sundials4j.bindings.raw.SundialsC.S4J_GOOD;
 import static org.sundials4j.bindings.raw.SundialsC.SUNLinSolLastFlag;
 import static org.sundials4j.bindings.raw.SundialsC.SUNLinSolNumIters;
@@ -85,9 +84,6 @@ final class NativeRootSystem implements RootSystem {
 
   private boolean isGood(int status) {
     callbacks.rethrow();
-    if (status == S4J_FATAL) {
-      throw new OutOfMemoryError("no native memory left for the linear solver");
-    }
     return status == S4J_GOOD;
   }
 

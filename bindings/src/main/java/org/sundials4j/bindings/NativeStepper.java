@@ -182,11 +182,6 @@ abstract class NativeStepper implements CheckpointingStepper {
     values.read(Blocks.STATE, out);
   }
 
-  /** Returns the failure of a callback that stored no exception, and so was never entered. */
-  static Error noStack() {
-    return new StackOverflowError("no stack left to call back from C");
-  }
-
   @Override
   public final void flushCounts() {
     if (counting) {

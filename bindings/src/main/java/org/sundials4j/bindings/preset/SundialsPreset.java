@@ -65,7 +65,7 @@ public class SundialsPreset implements InfoMapper {
       IDALsPrecSolveFnBS IDALsJacTimesSetupFn IDALsJacTimesSetupFnB IDALsJacTimesSetupFnBS
       IDALsJacTimesVecFn IDALsJacTimesVecFnB IDALsJacTimesVecFnBS
       KINSysFn KINErrHandlerFn KINInfoHandlerFn KINLsJacFn KINLsPrecSetupFn KINLsPrecSolveFn
-      KINLsJacTimesVecFn
+      KINLsJacTimesVecFn KINDampingFn KINDepthFn
       """;
 
   /** The insides of objects, and printing to C streams. */
@@ -125,9 +125,13 @@ public class SundialsPreset implements InfoMapper {
             .javaText(
                 "public static native s4j_bridge s4j_bridge_new(@Raw(withEnv = true) Object callbacks, int slots);"));
     infos.put(
+        new Info("s4j_view")
+            .javaText(
+                "public static native @Raw(withEnv = true) Object s4j_view(Pointer data, int length);"));
+    infos.put(
         new Info("s4j_bridge_set_jacobian")
             .javaText(
-                "public static native void s4j_bridge_set_jacobian(s4j_bridge bridge, int role, @Raw(withEnv = true) Object array);"));
+                "public static native int s4j_bridge_set_jacobian(s4j_bridge bridge, int role, @Raw(withEnv = true) Object array);"));
   }
 
   /** An {@code N_Vector}. */
