@@ -1,33 +1,57 @@
 package org.sundials4j.bindings;
 
+import static org.sundials4j.bindings.raw.SundialsC.s4j_bytes_of_all_bridges;
+
 import java.lang.ref.Cleaner;
+import java.lang.ref.PhantomReference;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 
-/** Owns C objects, and frees them in reverse order: on close, or once their user is unreachable. */
+/**
+ * Owns C objects, and frees them in reverse order: on close, or once their user is unreachable.
+ *
+ * <p>The collector sees none of their bytes, so behind a quiet heap those of unclosed solvers would
+ * pile up. As with direct buffers, the next solver asks for a collection when they pass a limit.
+ */
 final class Resources implements AutoCloseable {
+  private static final double LEAST_LIMIT = 256 << 20;
   private static final Cleaner CLEANER = Cleaner.create();
+  private static final Set<Resources> OPEN = ConcurrentHashMap.newKeySet();
+
+  private static volatile double limit = LEAST_LIMIT;
 
   private final Deque<Runnable> releases = new ArrayDeque<>();
+  private final PhantomReference<Object> user;
   private final Cleaner.Cleanable cleanable;
 
   Resources(Object user) {
-    Deque<Runnable> toRun = releases;
-    cleanable =
-        CLEANER.register(
-            user,
-            () -> {
-              while (!toRun.isEmpty()) {
-                toRun.pop().run();
-              }
-            });
+    if (s4j_bytes_of_all_bridges() > limit) {
+      releaseAbandoned();
+    }
+    this.user = new PhantomReference<>(user, null);
+    cleanable = CLEANER.register(user, this::release);
+    OPEN.add(this);
+  }
+
+  /** Waits for no cleaner, and holds up other threads, so that they cannot outrun the freeing. */
+  private static synchronized void releaseAbandoned() {
+    if (s4j_bytes_of_all_bridges() > limit) {
+      System.gc();
+      OPEN.stream().filter(open -> open.user.refersTo(null)).forEach(Resources::close);
+      // Collections stay rare beside what is really in use, in C or on the heap.
+      Runtime runtime = Runtime.getRuntime();
+      double heap = (double) runtime.totalMemory() - runtime.freeMemory();
+      limit = Math.max(LEAST_LIMIT, 2 * s4j_bytes_of_all_bridges() + heap);
+    }
   }
 
   /** Takes over a new object. {@code free} must not refer to the user. */
-  <T extends Pointer> T own(@Nullable T object, Consumer<T> free) {
+  synchronized <T extends Pointer> T own(@Nullable T object, Consumer<T> free) {
     if (object == null || object.isNull()) {
       throw Bridge.noMemory();
     }
@@ -35,8 +59,16 @@ final class Resources implements AutoCloseable {
     return object;
   }
 
+  private synchronized void release() {
+    while (!releases.isEmpty()) {
+      releases.pop().run();
+    }
+    OPEN.remove(this);
+  }
+
   @Override
   public void close() {
+    release(); // Should the stack overflow here, the cleaner is still there for the rest.
     cleanable.clean();
   }
 }
