@@ -4,6 +4,7 @@ project(sundials4j_glue C)
 find_path(KLU_INCLUDE klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(KLU_LIBRARY klu REQUIRED)
 file(WRITE ${CMAKE_BINARY_DIR}/klu-library ${KLU_LIBRARY})
+file(WRITE ${CMAKE_BINARY_DIR}/sundials-prefix ${SUNDIALS_PREFIX})
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.c)
 add_library(glue STATIC ${sources})
