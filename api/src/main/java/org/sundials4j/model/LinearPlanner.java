@@ -165,7 +165,7 @@ final class LinearPlanner {
     String kind = layout.getClass().getSimpleName().toLowerCase(Locale.ROOT);
     Supplier<String> what = () -> "linearSolver's " + kind + " matrix for " + size + " unknowns";
     String advice = "declare a narrow band or sparse structure, or use LinearSolver.gmres()";
-    Room.requireArray(layout.factorEntries(), what, advice);
+    Room.requireArray((double) layout.factorEntries(), what, advice);
     Room.require((double) layout.entries() + layout.factorEntries(), what, advice);
   }
 }

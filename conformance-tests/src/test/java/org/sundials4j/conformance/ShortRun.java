@@ -30,6 +30,7 @@ import org.sundials4j.SystemSolver;
 import org.sundials4j.Trajectory;
 
 /** A short solve of {@link ProbedProblems}, and the closed form of what it returns. */
+@SuppressWarnings("ArrayRecordComponent") // Never changed or compared.
 record ShortRun(
     String name, BiFunction<Backend, ProbedProblems, double[]> solve, double... expected) {
   private static final double END = 0.5;
