@@ -3,7 +3,6 @@ package org.sundials4j.examples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.MatchResult;
@@ -15,24 +14,7 @@ class TravellingFrontTest {
   /** Closed form: the front moves at 5/√6. */
   @Test
   void twoRanksFollowTheExactFront(@TempDir Path folder) throws Exception {
-    Path console = folder.resolve("console");
-    Process job =
-        new ProcessBuilder(
-                "../mpi/launch",
-                "-n",
-                "2",
-                "--timeout",
-                "120",
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-cp",
-                System.getProperty("java.class.path"),
-                TravellingFront.class.getName())
-            .redirectErrorStream(true)
-            .redirectOutput(console.toFile())
-            .start();
-    int exitCode = job.waitFor();
-    String output = Files.readString(console);
-    assertThat(exitCode).as(output).isZero();
+    String output = Launcher.output(folder, 2, TravellingFront.class.getName());
     List<MatchResult> lines =
         Pattern.compile("t = +(\\d+).*x = (\\S+),.* is (\\S+)").matcher(output).results().toList();
     assertThat(lines).hasSize(4);
