@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.RecoverableException;
 import org.sundials4j.SolverException;
+import org.sundials4j.bindings.raw.SundialsC;
 
 /** Makes a callback misbehave at one call of a short run, for each call in turn. */
 class EveryCallTest {
@@ -161,6 +162,14 @@ class EveryCallTest {
 
     /** Returns the result, or what was thrown. */
     Object with(int faultyCall, Consumer<double[][]> fault) {
+      double nativeBytes = SundialsC.s4j_bytes_of_all_bridges();
+      Object outcome = outcome(faultyCall, fault);
+      // Nothing is left to the cleaner, which may meanwhile free what other tests left to it.
+      assertThat(SundialsC.s4j_bytes_of_all_bridges()).isLessThanOrEqualTo(nativeBytes);
+      return outcome;
+    }
+
+    private Object outcome(int faultyCall, Consumer<double[][]> fault) {
       AtomicInteger count = new AtomicInteger();
       try {
         return solve(
