@@ -1,6 +1,5 @@
 package org.sundials4j.packaging;
 
-import com.sun.security.auth.module.UnixSystem;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -45,7 +44,7 @@ final class Launch {
 
   /** Gives up root, for whom no folder is read-only. */
   Launch unprivileged() {
-    if (new UnixSystem().getUid() == 0) {
+    if (System.getProperty("user.name").equals("root")) {
       command.addAll(0, List.of("setpriv", "--reuid", NOBODY, "--regid", NOBODY, "--clear-groups"));
     }
     return this;
