@@ -184,10 +184,12 @@
   </build>
 
   <profiles>
-    <!-- On unless -Dquick is given, as ./run does when it builds only to run something. -->
+    <!-- On unless -Dquick is given, as ./run does when it builds only to run something. The linters
+         use the insides of one compiler, and must not stop an installation with another. -->
     <profile>
       <id>lint</id>
       <activation>
+        <jdk>17</jdk>
         <property>
           <name>!quick</name>
         </property>
