@@ -143,7 +143,7 @@ class OptionsPropertyTest {
       Statistics.label(backend.name()).collect(outcome);
     }
     if (!refusals.isEmpty()) {
-      assertThat(refusals).hasSize(2).containsOnly(refusals.get(0));
+      assertThat(refusals).hasSameSizeAs(Backends.all()).containsOnly(refusals.get(0));
     }
     for (Backend backend : Backends.all()) {
       Statistics.label(backend.name()).coverage(seen -> seen.check(RIGHT).percentage(p -> p > 40));
