@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.sundials4j.Backend;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
@@ -33,7 +34,13 @@ class ResidentMemoryTest {
     public static void main(String[] args) throws IOException {
       Backend backend = Sundials.backend(args[0]);
       List<Consumer<Backend>> uses = new ArrayList<>();
-      Exercise.all(3).forEach(exercise -> addUses(exercise, uses));
+      for (Exercise exercise : Exercise.all(3)) {
+        uses.add(each -> exercise.check(K, exercise.solve(each, K, NOTHING)));
+        // These are much shorter, and have more ways to leak.
+        for (int repeat = 0; repeat < 3; repeat++) {
+          addUnfinished(exercise, uses);
+        }
+      }
       long before = 0;
       for (int solve = -WARM_UP; solve < SOLVES; solve++) {
         before = solve == 0 ? ChildJvm.peakResidentBytes() : before;
@@ -46,8 +53,7 @@ class ResidentMemoryTest {
     }
   }
 
-  private static void addUses(Exercise exercise, List<Consumer<Backend>> uses) {
-    uses.add(backend -> exercise.check(K, exercise.solve(backend, K, NOTHING)));
+  private static void addUnfinished(Exercise exercise, List<Consumer<Backend>> uses) {
     uses.add(backend -> throwFromACallback(exercise, backend));
     if (exercise.kind() == Exercise.Kind.NONLINEAR) {
       NonlinearProblem system = exercise.system(K, NOTHING);
@@ -94,6 +100,7 @@ class ResidentMemoryTest {
             "-Xmx" + heap,
             "-XX:+AlwaysPreTouch",
             "-XX:+UseSerialGC",
+            "-XX:-StackTraceInThrowable",
             "-XX:TieredStopAtLevel=1");
     ChildJvm run = ChildJvm.run(main, path -> path, options, backend);
     assertThat(run.exitCode()).as(run.output()).isZero();
@@ -101,6 +108,7 @@ class ResidentMemoryTest {
   }
 
   @OnEachBackend
+  @Timeout(600)
   void staysFlatOverAHundredThousandSolves(Backend backend)
       throws IOException, InterruptedException {
     long bytesPerSolve = growth(ManySolves.class, "16m", backend.name()) / ManySolves.SOLVES;
