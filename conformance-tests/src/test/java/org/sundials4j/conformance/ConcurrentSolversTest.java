@@ -16,7 +16,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.sundials4j.Backend;
-import org.sundials4j.LinearSolver;
 
 /** Solvers on different threads share nothing. */
 class ConcurrentSolversTest {
@@ -29,11 +28,7 @@ class ConcurrentSolversTest {
   private static List<Exercise> exercises() {
     List<Exercise> all = new ArrayList<>(Exercise.all(3));
     all.addAll(Exercise.all(130).subList(12, 36));
-    all.addAll(
-        Collections.nCopies(
-            4,
-            new Exercise(
-                Exercise.Kind.NONLINEAR, LinearSolver.dense(), Exercise.Result.STATE, 600)));
+    all.addAll(Collections.nCopies(4, Exercise.FOR_LAPACK));
     return all;
   }
 

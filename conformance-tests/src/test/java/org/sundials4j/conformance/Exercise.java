@@ -46,6 +46,9 @@ record Exercise(Kind kind, LinearSolver solver, Result result, int size) {
     GRADIENT
   }
 
+  static final Exercise FOR_LAPACK =
+      new Exercise(Kind.NONLINEAR, LinearSolver.dense(), Result.STATE, 600);
+
   private static final Objective AT_THE_END =
       Objective.terminal(1, (t, y, p) -> y[1], (t, y, p, byState, byParameters) -> byState[1] = 1);
   private static final RootFunctional AT_THE_ROOT =

@@ -14,8 +14,12 @@ final class SanitizedRun {
   public static void main(String[] args) throws IOException, InterruptedException {
     int status = ToolProvider.findFirst("junit").orElseThrow().run(System.out, System.err, args);
     requireOnly(Path.of(System.getProperty("sanitized.library")));
-    // The leak checker does not look into the heap, so unclosed solvers must be gone before it
-    // runs.
+    awaitTheCleaner();
+    System.exit(status);
+  }
+
+  /** The leak checker does not look into the heap, so unclosed solvers must be gone before it. */
+  static void awaitTheCleaner() throws InterruptedException {
     for (int attempt = 0; SundialsC.s4j_bytes_of_all_bridges() != 0; attempt++) {
       if (attempt == 100) {
         throw new AssertionError("a native solver is still not freed");
@@ -23,7 +27,6 @@ final class SanitizedRun {
       System.gc();
       Thread.sleep(100);
     }
-    System.exit(status);
   }
 
   /** JavaCPP may have loaded a copy, so the contents are compared. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleSupplier;
@@ -55,7 +56,9 @@ class ScarceMemory {
 
   @Test
   void everyKindOfSolveThrows() {
-    for (Exercise exercise : Exercise.all(3)) {
+    List<Exercise> all = new ArrayList<>(Exercise.all(3));
+    all.add(Exercise.FOR_LAPACK);
+    for (Exercise exercise : all) {
       exercise.check(K, survive(exercise, () -> exercise.solve(NATIVE, K, () -> {})));
     }
   }

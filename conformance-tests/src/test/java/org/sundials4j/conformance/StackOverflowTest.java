@@ -36,7 +36,7 @@ class StackOverflowTest {
 
     private AtEveryDepth() {}
 
-    public static void main(String[] args) {
+    public static void main(String[] args) throws InterruptedException {
       Backend backend = Sundials.backend(args[0]);
       List<Exercise> all = Exercise.all(3);
       for (int index = 0; index < all.size(); index += 5) { // This meets every kind and solver.
@@ -48,6 +48,7 @@ class StackOverflowTest {
         assertThat(deepest(solve)).as("%s", exercise).isEqualTo(usual);
         assertThat(overflows).isGreaterThan(10);
       }
+      SanitizedRun.awaitTheCleaner();
     }
 
     private static double deepest(DoubleSupplier solve) {
