@@ -22,7 +22,6 @@ import org.sundials4j.Sundials;
 /** However solves end, and whether or not their solvers are closed, the process does not grow. */
 class ResidentMemoryTest {
   private static final double K = 0.5;
-  private static final Runnable NOTHING = () -> {};
 
   /** Prints by how many bytes the peak of resident memory rises over many solves. */
   static final class ManySolves {
@@ -35,7 +34,7 @@ class ResidentMemoryTest {
       Backend backend = Sundials.backend(args[0]);
       List<Consumer<Backend>> uses = new ArrayList<>();
       for (Exercise exercise : Exercise.all(3)) {
-        uses.add(each -> exercise.check(K, exercise.solve(each, K, NOTHING)));
+        uses.add(each -> exercise.check(K, exercise.solve(each, K, () -> {})));
         // These are much shorter, and have more ways to leak.
         for (int repeat = 0; repeat < 3; repeat++) {
           addUnfinished(exercise, uses);
@@ -56,7 +55,7 @@ class ResidentMemoryTest {
   private static void addUnfinished(Exercise exercise, List<Consumer<Backend>> uses) {
     uses.add(backend -> throwFromACallback(exercise, backend));
     if (exercise.kind() == Exercise.Kind.NONLINEAR) {
-      NonlinearProblem system = exercise.system(K, NOTHING);
+      NonlinearProblem system = exercise.system(K, () -> {});
       NonlinearOptions tooFew = exercise.rootOptions().maxIterations(2).build();
       uses.add(
           backend ->
@@ -64,7 +63,7 @@ class ResidentMemoryTest {
                   Reason.TOO_MANY_ITERATIONS, () -> exercise.seekRoot(backend, system, tooFew)));
       return;
     }
-    InitialValueProblem problem = exercise.problem(K, NOTHING);
+    InitialValueProblem problem = exercise.problem(K, () -> {});
     IntegratorOptions tooFew = exercise.options().maxSteps(3).build();
     uses.add(
         backend ->
@@ -129,7 +128,7 @@ class ResidentMemoryTest {
               LinearSolver.gmres().withDimension(500),
               Exercise.Result.STATE,
               200);
-      InitialValueProblem problem = wide.problem(K, NOTHING);
+      InitialValueProblem problem = wide.problem(K, () -> {});
       IntegratorOptions options = wide.options().build();
       Integrator kept = backend.integrator(problem, options);
       kept.step();
