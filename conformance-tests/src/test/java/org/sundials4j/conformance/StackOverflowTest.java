@@ -51,6 +51,7 @@ class StackOverflowTest {
       SanitizedRun.awaitTheCleaner();
     }
 
+    @SuppressWarnings("InfiniteRecursion")
     private static double deepest(DoubleSupplier solve) {
       try {
         return deepest(solve);
