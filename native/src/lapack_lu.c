@@ -1,8 +1,12 @@
 // The dense factorization by OpenBLAS, which is loaded at run time if the application has it.
+#define _GNU_SOURCE
 #include <dlfcn.h>
+#include <link.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "lu.h"
 #include "simd.h"
@@ -29,15 +33,29 @@ const char *s4j_load_lapack(const char *path) {
   return dgetrf && get_threads && set_threads ? NULL : "it is not OpenBLAS with LAPACK";
 }
 
+static int count_copy(struct dl_phdr_info *library, size_t size, void *copies) {
+  (void)size;
+  *(int *)copies += strstr(library->dlpi_name, "jnisundials4j") != NULL;
+  return 0;
+}
+
+// Each class loader has a copy of this library, but all share OpenBLAS.
+static bool is_only_copy(void) {
+  int copies = 0;
+  dl_iterate_phdr(count_copy, &copies);
+  return copies <= 1;
+}
+
 // OpenBLAS' threaded LU overflows a JVM thread's stack. Its thread count belongs to the whole
-// process, so the first factorization to begin lowers it and the last to end puts it back.
+// process, so the first factorization to begin lowers it and the last to end puts it back, unless
+// another copy of this library may be factoring.
 static void count_factorization(int change) {
   static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
   static int running, threads_before;
   pthread_mutex_lock(&lock);
   if (running == 0) threads_before = get_threads();
   running += change;
-  set_threads(running > 0 ? 1 : threads_before);
+  set_threads(running == 0 && is_only_copy() ? threads_before : 1);
   pthread_mutex_unlock(&lock);
 }
 

@@ -7,6 +7,10 @@ module org.sundials4j {
   requires static org.jspecify;
 
   exports org.sundials4j;
+  exports org.sundials4j.check to
+      org.sundials4j.autodiff,
+      org.sundials4j.bindings,
+      org.sundials4j.mpi;
   exports org.sundials4j.driver to
       org.sundials4j.pure,
       org.sundials4j.bindings;

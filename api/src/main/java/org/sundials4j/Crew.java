@@ -45,9 +45,9 @@ final class Crew implements Runnable {
     }
     int last = to - (to - from) / shares;
     Crew helper = hire();
-    helper.offer(task, last, to);
     Throwable failure;
     try {
+      helper.offer(task, last, to);
       share(from, last, shares - 1, task);
     } finally {
       failure = helper.finish();

@@ -13,7 +13,7 @@ import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
 import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
-import org.sundials4j.spi.RootSystem;
+import org.sundials4j.model.RootSystem;
 
 /** The {@link ForwardPass} on a {@link Tape}. */
 public final class RecordedPass implements ForwardPass {

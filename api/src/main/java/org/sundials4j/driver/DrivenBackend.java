@@ -27,10 +27,10 @@ import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
+import org.sundials4j.model.RootSystem;
+import org.sundials4j.model.Solver;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.ObjectiveDeriver;
-import org.sundials4j.spi.RootSystem;
-import org.sundials4j.spi.Solver;
 
 /** The {@link Backend} of an {@link Engine}. */
 public final class DrivenBackend implements Backend {

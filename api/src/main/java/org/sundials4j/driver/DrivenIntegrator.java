@@ -18,7 +18,7 @@ import org.sundials4j.model.Blocks;
 import org.sundials4j.model.ExclusiveUse;
 import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
-import org.sundials4j.spi.Solver;
+import org.sundials4j.model.Solver;
 import org.sundials4j.spi.Stepper;
 
 /** The public face of a {@link March}: checks each call, and dresses failures for the user. */

@@ -9,8 +9,8 @@ import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
 import org.sundials4j.model.RootMatrix;
+import org.sundials4j.model.RootSystem;
 import org.sundials4j.spi.Engine;
-import org.sundials4j.spi.RootSystem;
 
 /**
  * Solves with the Jacobian at a root, or its transpose, by iterative refinement. The residual comes

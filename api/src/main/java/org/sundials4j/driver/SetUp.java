@@ -8,7 +8,7 @@ import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.Lockstep;
-import org.sundials4j.spi.Solver;
+import org.sundials4j.model.Solver;
 
 /** Builds a solver on every process, or on none. */
 final class SetUp {

@@ -109,11 +109,6 @@ public final class CallGuard {
           thrown);
     }
     space.endCallback(FATAL, false);
-    throw rethrow(thrown);
-  }
-
-  /** Throws the very object, also a checked exception that another JVM language let through. */
-  public static RuntimeException rethrow(Throwable thrown) {
     throw Rethrow.unchanged(thrown);
   }
 

@@ -19,7 +19,6 @@ import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Method;
-import org.sundials4j.spi.RootSystem;
 
 /** The model of a {@link DaeProblem}. */
 public final class DaeModel extends Model {

@@ -3,7 +3,6 @@ package org.sundials4j.model;
 import java.util.Arrays;
 import org.sundials4j.Counter;
 import org.sundials4j.LinearSolver;
-import org.sundials4j.spi.RootSystem;
 
 /**
  * The Newton matrix J = K + α M of a DAE at a start, where K = ∂F/∂y and M = ∂F/∂y'. Up to index 1

@@ -2,7 +2,6 @@ package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.function.Function;
-import org.sundials4j.spi.RootSystem;
 
 /** The LU factors of the transpose of a stored Newton matrix, in a backend's own solver. */
 public final class TransposedFactors implements LinearProblem, AutoCloseable {

@@ -3,6 +3,7 @@ package org.sundials4j.spi;
 import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.model.RootSystem;
 
 /** Makes the solvers of one backend. */
 public interface Engine {

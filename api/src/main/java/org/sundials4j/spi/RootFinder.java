@@ -2,6 +2,7 @@ package org.sundials4j.spi;
 
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.model.Solver;
 
 /**
  * Carries out a {@link RootSearch}, evaluating every trial point through its {@link BestPoint}.

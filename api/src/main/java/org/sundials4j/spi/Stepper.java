@@ -2,6 +2,7 @@ package org.sundials4j.spi;
 
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Clock;
+import org.sundials4j.model.Solver;
 
 /**
  * A multistep method as a step and an interpolant. It advances all the {@link Blocks} of a model

@@ -1,12 +1,12 @@
 package org.sundials4j.autodiff;
 
-import org.jspecify.annotations.Nullable;
 import org.sundials4j.DaeProblem;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.RootFunctional;
+import org.sundials4j.check.Require;
 
 /**
  * Gives a problem the exact derivatives of the plain Java functions that it was built from.
@@ -27,35 +27,28 @@ public final class AutoDiff {
 
   /** Returns the problem with the derivatives of its function, quadratures and initial state. */
   public static OdeProblem derive(OdeProblem problem) {
-    return InitialValueDerivation.derive(present("problem", problem));
+    return InitialValueDerivation.derive(Require.present("problem", problem));
   }
 
   /** Returns the problem with the derivatives of its residual, quadratures and initial state. */
   public static DaeProblem derive(DaeProblem problem) {
-    return InitialValueDerivation.derive(present("problem", problem));
+    return InitialValueDerivation.derive(Require.present("problem", problem));
   }
 
   /** Returns the problem with the derivatives of its function. */
   public static NonlinearProblem derive(NonlinearProblem problem) {
-    return NonlinearDerivation.derive(present("problem", problem));
+    return NonlinearDerivation.derive(Require.present("problem", problem));
   }
 
   /** Returns the objective with the derivatives of its terms, for problems of this one's sizes. */
   public static Objective derive(Objective objective, InitialValueProblem problem) {
     return InitialValueDerivation.derive(
-        present("objective", objective), present("problem", problem));
+        Require.present("objective", objective), Require.present("problem", problem));
   }
 
   /** Returns the functional with its derivatives, for problems of this one's sizes. */
   public static RootFunctional derive(RootFunctional functional, NonlinearProblem problem) {
     return NonlinearDerivation.derive(
-        present("functional", functional), present("problem", problem));
-  }
-
-  private static <T> T present(String name, @Nullable T value) {
-    if (value == null) {
-      throw new IllegalArgumentException(name + " must not be null");
-    }
-    return value;
+        Require.present("functional", functional), Require.present("problem", problem));
   }
 }

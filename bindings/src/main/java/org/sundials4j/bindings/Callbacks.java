@@ -23,8 +23,8 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_share;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.bindings.raw.s4j_bridge;
+import org.sundials4j.check.Rethrow;
 import org.sundials4j.kernel.Split;
-import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.Equations;
 import org.sundials4j.model.GuardedSolver;
 import org.sundials4j.model.JacobianProduct;
@@ -140,7 +140,7 @@ abstract class Callbacks {
     Throwable stored = thrown;
     if (stored != null) {
       thrown = lasting;
-      throw CallGuard.rethrow(stored);
+      throw Rethrow.unchanged(stored);
     }
   }
 

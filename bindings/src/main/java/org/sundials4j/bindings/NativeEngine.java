@@ -13,10 +13,10 @@ import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.model.RootSystem;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootFinder;
-import org.sundials4j.spi.RootSystem;
 import org.sundials4j.spi.Stepper;
 
 /** Makes the solvers of the native backend, and knows the few things that C SUNDIALS cannot do. */

@@ -17,7 +17,7 @@ import org.sundials4j.model.Counters;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Linearization;
-import org.sundials4j.spi.RootSystem;
+import org.sundials4j.model.RootSystem;
 
 /** Solves with one matrix, by the same C solvers that serve KINSOL. */
 final class NativeRootSystem implements RootSystem {

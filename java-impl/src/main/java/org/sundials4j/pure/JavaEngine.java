@@ -3,6 +3,7 @@ package org.sundials4j.pure;
 import org.sundials4j.model.LinearProblem;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.RootSearch;
+import org.sundials4j.model.RootSystem;
 import org.sundials4j.pure.checkpoint.Checkpointer;
 import org.sundials4j.pure.checkpoint.Restorable;
 import org.sundials4j.pure.nonlinear.JavaRootSystem;
@@ -12,7 +13,6 @@ import org.sundials4j.pure.stepper.MultistepStepper;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.Engine;
 import org.sundials4j.spi.RootFinder;
-import org.sundials4j.spi.RootSystem;
 
 /** Makes the solvers of the pure-Java backend. */
 final class JavaEngine implements Engine {

@@ -5,6 +5,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.RecoverableException;
 import org.sundials4j.VectorSpace;
+import org.sundials4j.check.Require;
 
 /**
  * The ranks of an MPI job as a {@link VectorSpace}, with the calls that a distributed model needs.
@@ -88,7 +89,7 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
 
   /** Returns, on every rank, the parts of all ranks joined in their order. Lengths may differ. */
   public double[] gather(double[] local) {
-    present("local", local);
+    Require.present("local", local);
     enter();
     try {
       return collectives.gather(local);
@@ -119,8 +120,8 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
    * @throws IllegalArgumentException on the receiving rank, if the message has another length
    */
   public void exchange(int to, double[] outgoing, int from, double[] incoming) {
-    int sent = present("outgoing", outgoing).length;
-    swap(to, outgoing, 0, sent, from, incoming, 0, present("incoming", incoming).length);
+    int sent = Require.present("outgoing", outgoing).length;
+    swap(to, outgoing, 0, sent, from, incoming, 0, Require.present("incoming", incoming).length);
   }
 
   /** Exchanges {@code count} values from and into the middle of arrays, which may be the same. */
@@ -267,7 +268,7 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
   }
 
   private static void requireRange(String name, double[] values, int start, int count) {
-    int length = present(name, values).length;
+    int length = Require.present(name, values).length;
     if (start < 0 || count < 0 || count > length - start) {
       throw new IllegalArgumentException(
           name + " has length " + length + ", so it has no " + count + " values from " + start);
@@ -275,13 +276,6 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
     if (count > Parcel.LONGEST) {
       throw new IllegalArgumentException(count + " values are too many for one message");
     }
-  }
-
-  private static double[] present(String name, double @Nullable [] values) {
-    if (values == null) {
-      throw new IllegalArgumentException(name + " must not be null");
-    }
-    return values;
   }
 
   private Object writeReplace() {

@@ -1,7 +1,6 @@
 package org.sundials4j.packaging;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
-import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.name;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -139,14 +138,7 @@ class BoundariesTest {
                 Stream.concat(Checkout.LIBRARY.stream(), Stream.of("conformance-tests"))
                     .map(BoundariesTest::classesOf)
                     .toList());
-    slices()
-        .matching("org.(**)")
-        .should()
-        .beFreeOfCycles()
-        // The one exception: models hold this interface, while the rest of spi takes models.
-        .ignoreDependency(
-            resideInAnyPackage("org.sundials4j.model"), name("org.sundials4j.spi.RootSystem"))
-        .check(all);
+    slices().matching("org.(**)").should().beFreeOfCycles().check(all);
   }
 
   private static List<String> words(String text) {

@@ -1,7 +1,7 @@
 package org.sundials4j.pure.nonlinear;
 
 import org.sundials4j.model.LinearProblem;
-import org.sundials4j.spi.RootSystem;
+import org.sundials4j.model.RootSystem;
 
 /** Solves with one matrix: the Jacobian at a root, or at the start of a DAE. */
 public final class JavaRootSystem implements RootSystem {

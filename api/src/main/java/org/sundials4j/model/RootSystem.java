@@ -1,6 +1,4 @@
-package org.sundials4j.spi;
-
-import org.sundials4j.model.LinearProblem;
+package org.sundials4j.model;
 
 /** Solves systems with a {@link LinearProblem}. */
 public interface RootSystem extends Solver {
