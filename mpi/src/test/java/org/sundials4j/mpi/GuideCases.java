@@ -19,11 +19,13 @@ import org.sundials4j.NewtonMatrix;
 import org.sundials4j.Objective;
 import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
+import org.sundials4j.OdeSensitivityFunction;
 import org.sundials4j.Preconditioner;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.SolutionPoint;
 import org.sundials4j.SystemSolver;
 import org.sundials4j.Trajectory;
+import org.sundials4j.autodiff.AutoDiff;
 import org.sundials4j.catalogue.AdvectionDiffusion;
 import org.sundials4j.catalogue.Case;
 import org.sundials4j.catalogue.Catalogue;
@@ -78,7 +80,22 @@ final class GuideCases {
   /** The guide's other run, to its first output: the whole day takes many times the steps. */
   @OnRanks
   void pvfkxUnderErrorControl(Backend backend) {
-    Case serial = variant("cvfkx, simultaneous", DAY / 12, b -> b.tolerances(1e-7, 1e-3));
+    Case serial = variant("cvfkx, simultaneous", DAY / 12, b -> b.tolerances(1e-5, 1e-3));
+    check(backend, serial, sky, preconditioned(serial, cellBlocks()));
+  }
+
+  /**
+   * The same at a tighter tolerance than the guide's. Since q2 ∂c/∂q2 is only 5e-9 of c, rounding
+   * in difference quotients would exceed it, and the error would be a matter of chance.
+   */
+  @OnRanks
+  void pvfkxWithExactEquations(Backend backend) {
+    Case guide = variant("cvfkx, simultaneous", DAY / 12, b -> b.tolerances(1e-7, 1e-3));
+    OdeSensitivityFunction exact =
+        AutoDiff.derive(guide.problem()).sensitivityFunction().orElseThrow();
+    OdeProblem problem = guide.problem().toBuilder().sensitivityFunction(exact).build();
+    Case serial =
+        new Case(guide.name(), problem, guide.options(), guide.times(), guide.references());
     check(backend, serial, sky, preconditioned(serial, cellBlocks()));
   }
 
@@ -184,8 +201,21 @@ final class GuideCases {
 
   private OdeProblem.Builder spread(OdeProblem serial, Strip strip) {
     OdeFunction f = serial.function();
-    return OdeProblem.builder(
-            (t, y, p, ydot) -> strip.keep(ydot, all -> f.evaluate(t, strip.withHalo(y), p, all)))
+    OdeProblem.Builder spread =
+        OdeProblem.builder(
+            (t, y, p, ydot) -> strip.keep(ydot, all -> f.evaluate(t, strip.withHalo(y), p, all)));
+    serial
+        .sensitivityFunction()
+        .ifPresent(
+            exact ->
+                spread.sensitivityFunction(
+                    (t, y, p, dy, dp, df) ->
+                        strip.keep(
+                            df,
+                            all ->
+                                exact.evaluate(
+                                    t, strip.withHalo(y), p, strip.withHalo(dy), dp, all))));
+    return spread
         .initialState(strip.part(serial.initialState()))
         .parameters(serial.parameters())
         .vectorSpace(world);
