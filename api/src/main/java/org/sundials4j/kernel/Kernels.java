@@ -146,9 +146,10 @@ public final class Kernels {
 
   /** Returns whether two vectors hold the same numbers, a NaN being the same as another. */
   public boolean areEqual(double[] x, double[] y) {
-    if (Tiny.fits(x.length) && Tiny.areEqual(x, y)) {
-      return true;
-    }
+    return x.length == 0 || (Tiny.fits(x.length) && Tiny.areEqual(x, y)) || areAllEqual(x, y);
+  }
+
+  private boolean areAllEqual(double[] x, double[] y) {
     return split.applies(x.length)
         ? split.max(x.length, (from, to) -> Arrays.equals(x, from, to, y, from, to) ? 0 : 1) == 0
         : Arrays.equals(x, y);

@@ -130,19 +130,19 @@ public final class CallGuard {
   }
 
   private void collectLoans(String callback, double time) {
-    String written = loans.collect();
-    if (written != null) {
-      threw(
-          callback,
-          time,
-          new IllegalStateException(
-              callback
-                  + " wrote to its input"
-                  + at(time)
-                  + ": "
-                  + written
-                  + ". Work on a copy; only an Event's action may change the state, and nothing the parameters."));
+    if (!loans.collect()) {
+      threw(callback, time, wroteToInput(callback, time));
     }
+  }
+
+  private IllegalStateException wroteToInput(String callback, double time) {
+    return new IllegalStateException(
+        callback
+            + " wrote to its input"
+            + at(time)
+            + ": "
+            + loans.written()
+            + ". Work on a copy; only an Event's action may change the state, and nothing the parameters.");
   }
 
   private int agree(int local, boolean completed) {

@@ -1,79 +1,131 @@
 package org.sundials4j.model;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.sundials4j.NewtonMatrix;
 import org.sundials4j.kernel.Kernels;
 
 /**
  * Lends a callback copies of its inputs, so that a write to one spoils nothing and can be found.
  */
-@SuppressWarnings("EnumOrdinal") // An EnumMap would slow the calls of a tiny f.
 final class Loans {
-  private static final Input[] KINDS = Input.values();
+  /** One input, and the copy that a callback sees. */
+  private final class Loan {
+    final Input kind;
+    double[] original = {};
+    double[] copy = {};
+    boolean out;
+
+    Loan(Input kind) {
+      this.kind = kind;
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Storing a reference costs a collector's barrier.
+    double[] lend(double[] input) {
+      if (input != original) {
+        copy = copy.length == input.length ? copy : new double[input.length];
+        original = input;
+      }
+      kernels.copy(input, copy);
+      out = true;
+      return copy;
+    }
+
+    /** Ends the loan, unless the copy was written to. */
+    boolean collect() {
+      out = out && !kernels.areEqual(original, copy);
+      return !out;
+    }
+  }
 
   private final Kernels kernels;
   private final Parameters parameters;
-  private final double[][] originals = new double[KINDS.length][0];
-  private final double[][] copies = new double[KINDS.length][0];
+  private final Map<Input, Loan> loans = new EnumMap<>(Input.class);
   private final LentMatrix matrix = new LentMatrix(this);
 
-  /** One bit for each kind of array that is out. */
-  private int outstanding;
+  // The function's own inputs are at hand, since a call of a tiny one takes a few nanoseconds.
+  private final Loan state = new Loan(Input.STATE);
+  private final Loan slope = new Loan(Input.SLOPE);
+  private final Loan[] others;
+  private boolean othersOut;
 
   Loans(Kernels kernels, Parameters parameters) {
     this.kernels = kernels;
     this.parameters = parameters;
+    others =
+        EnumSet.complementOf(EnumSet.of(Input.STATE, Input.SLOPE)).stream()
+            .map(Loan::new)
+            .toArray(Loan[]::new);
+    Stream.concat(Stream.of(state, slope), Stream.of(others))
+        .forEach(loan -> loans.put(loan.kind, loan));
   }
 
   double[] lend(Input kind, double[] original) {
-    int index = kind.ordinal();
-    if (originals[index] != original) {
-      if (copies[index].length != original.length) {
-        copies[index] = new double[original.length];
-      }
-      originals[index] = original;
-    }
-    kernels.copy(original, copies[index]);
-    outstanding |= 1 << index;
-    return copies[index];
+    return (kind == Input.STATE ? state : kind == Input.SLOPE ? slope : other(kind)).lend(original);
   }
 
   /** Returns the copy that is out already, if there is one. A callback's own threads may ask. */
   synchronized double[] lendOnce(Input kind, double[] original) {
-    return (outstanding & 1 << kind.ordinal()) == 0 ? lend(kind, original) : copies[kind.ordinal()];
+    Loan loan = other(kind);
+    return loan.out ? loan.copy : loan.lend(original);
   }
 
   NewtonMatrix lend(Linearization point) {
+    othersOut = true;
     matrix.show(point);
     return matrix;
   }
 
-  /** Ends all loans, and returns what was written to, if anything. */
-  @Nullable String collect() {
-    int left = outstanding;
-    outstanding = 0;
-    matrix.show(null);
-    for (; left != 0; left &= left - 1) {
-      int index = Integer.numberOfTrailingZeros(left);
-      if (!kernels.areEqual(originals[index], copies[index])) {
-        return describe(index);
-      }
-    }
-    return kernels.areEqual(parameters.intended(), parameters.lent())
-        ? null
-        : "p[" + Arrays.mismatch(parameters.intended(), parameters.lent()) + "]";
+  /** Ends all loans, or returns false if an input was written to. */
+  boolean collect() {
+    return state.collect()
+        && slope.collect()
+        && (!othersOut || collectOthers())
+        && kernels.areEqual(parameters.intended(), parameters.lent());
+  }
+
+  /** Returns what {@link #collect} found. */
+  String written() {
+    return loans.values().stream()
+        .filter(loan -> !loan.collect())
+        .map(
+            loan ->
+                "component "
+                    + Arrays.mismatch(loan.original, loan.copy)
+                    + " of "
+                    + loan.kind.description)
+        .findFirst()
+        .orElseGet(() -> "p[" + Arrays.mismatch(parameters.intended(), parameters.lent()) + "]");
   }
 
   /** Ends all loans unseen. */
   void writeOff() {
-    kernels.copy(parameters.intended(), parameters.lent());
-    outstanding = 0;
+    state.out = false;
+    slope.out = false;
+    for (Loan loan : others) {
+      loan.out = false;
+    }
     matrix.show(null);
+    kernels.copy(parameters.intended(), parameters.lent());
   }
 
-  private String describe(int index) {
-    int component = Arrays.mismatch(originals[index], copies[index]);
-    return "component " + component + " of " + KINDS[index].description;
+  private Loan other(Input kind) {
+    othersOut = true;
+    return requireNonNull(loans.get(kind));
+  }
+
+  private boolean collectOthers() {
+    othersOut = false;
+    matrix.show(null);
+    boolean intact = true;
+    for (Loan loan : others) {
+      intact &= loan.collect();
+    }
+    return intact;
   }
 }
