@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "lu.h"
 #include "simd.h"
 
@@ -109,7 +110,7 @@ SIMD static void solve(s4j_lu *base, double *x) {
 static void release(s4j_lu *base) {
   lapack_lu *lu = (lapack_lu *)base;
   free(lu->pivot_rows);
-  free(lu->entries);
+  s4j_array_free(lu->entries);
   free(lu);
 }
 
@@ -120,7 +121,7 @@ s4j_lu *s4j_lapack_lu_new(int size) {
   lu->stride = (size + LANES - 1) / LANES * LANES;
   lu->base = (s4j_lu){load, factor, solve, release, sizeof(double) * lu->stride * size, false};
   lu->pivot_rows = malloc(sizeof(int) * size);
-  lu->entries = aligned_alloc(sizeof(block), lu->base.bytes);
+  lu->entries = s4j_array_new(lu->base.bytes);
   if (!lu->pivot_rows || !lu->entries) {
     release(&lu->base);
     return NULL;

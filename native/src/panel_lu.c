@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "lu.h"
 #include "simd.h"
 
@@ -185,7 +186,7 @@ static void release(s4j_lu *base) {
   panel_lu *lu = (panel_lu *)base;
   free(lu->pivot_rows);
   free(lu->row_scales);
-  free(lu->entries);
+  s4j_array_free(lu->entries);
   free(lu);
 }
 
@@ -204,7 +205,7 @@ s4j_lu *s4j_panel_lu_new(s4j_slanted given) {
   lu->base = (s4j_lu){load, factor, solve, release, bytes, false};
   lu->pivot_rows = malloc(sizeof(int) * size);
   lu->row_scales = malloc(sizeof(double) * size);
-  lu->entries = aligned_alloc(sizeof(quad), bytes);
+  lu->entries = s4j_array_new(bytes);
   if (!lu->pivot_rows || !lu->row_scales || !lu->entries) {
     release(&lu->base);
     return NULL;

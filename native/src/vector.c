@@ -1,8 +1,7 @@
 // The life cycle of the vector.
 #include <pthread.h>
-#include <stdint.h>
-#include <stdlib.h>
 
+#include "array.h"
 #include "vector_content.h"
 
 static struct _generic_N_Vector_Ops operations;
@@ -12,7 +11,7 @@ static N_Vector_ID get_id(N_Vector v) {
   return SUNDIALS_NVEC_CUSTOM;
 }
 
-static size_t bytes_for(int blocks) { return sizeof(s4j_vector) + (blocks + 1) * sizeof(block); }
+static size_t bytes_for(int blocks) { return sizeof(s4j_vector) + blocks * sizeof(block); }
 
 // SUNDIALS often uses a clone unchecked, or frees twice on finding that it has none. So if memory
 // is short, the original stands in. What is then computed is nonsense, which Java never accepts.
@@ -32,7 +31,7 @@ static void destroy(N_Vector v) {
   // Without calling Java, which may have collected the callbacks by now.
   if (content(v)->bridge->queue.count > 0) s4j_queue_run(content(v)->bridge, false);
   s4j_count_bytes(content(v)->bridge, -(long long)bytes_for(content(v)->blocks));
-  free(content(v)->allocation);
+  s4j_array_free(v);
 }
 
 static double *get_array(N_Vector v) { return values_of(v); }
@@ -61,15 +60,12 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
 
   if (!s4j_queue_reserve(&bridge->queue, length)) return NULL;
   const int blocks = (length - 1) / LANES + 1;  // One even if it is empty, for the tiny operations.
-  // Aligned by hand, because calloc is much cheaper than aligned_alloc and leaves pages untouched.
-  char *allocation = calloc(1, bytes_for(blocks));
-  if (!allocation) return NULL;
-  s4j_vector *v = (s4j_vector *)(allocation + -(uintptr_t)allocation % sizeof(block));
+  s4j_vector *v = s4j_array_new(bytes_for(blocks));
+  if (!v) return NULL;
   v->generic.content = v;
   v->generic.ops = &operations;
   v->generic.sunctx = bridge->context;
   v->bridge = bridge;
-  v->allocation = allocation;
   v->global_length = global_length;
   v->length = length;
   v->blocks = blocks;

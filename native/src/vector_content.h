@@ -11,7 +11,6 @@
 typedef struct {
   struct _generic_N_Vector generic;
   s4j_bridge *bridge;
-  void *allocation;
   sunindextype global_length;
   int length;
   int blocks;

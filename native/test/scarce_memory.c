@@ -16,10 +16,6 @@ void *scarce_malloc(size_t size) { return granted() ? malloc(size) : NULL; }
 void *scarce_calloc(size_t count, size_t size) { return granted() ? calloc(count, size) : NULL; }
 void *scarce_realloc(void *old, size_t size) { return granted() ? realloc(old, size) : NULL; }
 
-void *scarce_aligned_alloc(size_t alignment, size_t size) {
-  return granted() ? aligned_alloc(alignment, size) : NULL;
-}
-
 JNIEXPORT jboolean JNICALL Java_org_sundials4j_conformance_ScarceMemory_failAfter(JNIEnv *env,
                                                                                   jclass caller,
                                                                                   jint count) {
