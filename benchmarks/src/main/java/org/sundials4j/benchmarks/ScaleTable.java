@@ -1,10 +1,11 @@
 package org.sundials4j.benchmarks;
 
 import static java.util.Objects.requireNonNull;
+import static org.sundials4j.benchmarks.Timer.FOR_LONG_JOBS;
+import static org.sundials4j.benchmarks.Timer.FOR_SHORT_JOBS;
 
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import org.sundials4j.Sundials;
@@ -20,40 +21,36 @@ final class ScaleTable {
 
   static void print() {
     System.out.println("| Measure | Native | Java |\n|---|---|---|");
-    Map<String, Double> plain =
-        BACKENDS.stream()
-            .collect(Collectors.toMap(backend -> backend, backend -> time("cells", backend)));
     printRow(
         "Gradient by 500 parameters with `adjointFunction`, in plain solves",
-        backend -> time("cells-gradient", backend) / requireNonNull(plain.get(backend)));
+        backend -> FOR_SHORT_JOBS.ratio("cells-gradient", "cells", backend));
     printRow(
         "The same after `AutoDiff.derive`",
-        backend -> time("cells-derived-gradient", backend) / requireNonNull(plain.get(backend)));
+        backend -> FOR_SHORT_JOBS.ratio("cells-derived-gradient", "cells", backend));
     for (String name : List.of("robertson-sens", "band-sens")) {
       printRow(
           name + " after `AutoDiff.derive`, over that with differences",
-          backend -> time(name + "-derived", backend) / time(name, backend));
+          backend -> FOR_SHORT_JOBS.ratio(name + "-derived", name, backend));
     }
     printRow(
         "Sparse LU, 20,000 unknowns in 2-D, seconds",
-        backend -> Timer.median("sparse-20k", backend, true, 1) / 1000);
+        backend -> FOR_LONG_JOBS.median("sparse-20k", backend) / 1000);
     printRow(
         "Band LU, time per step of 1,000,000 unknowns over that of 100,000",
-        backend -> timePerStep("band-1m", backend) / timePerStep("band-100k", backend));
+        backend ->
+            FOR_LONG_JOBS.ratio("band-1m", "band-100k", backend)
+                * steps("band-100k", backend)
+                / steps("band-1m", backend));
     System.out.printf(
         Locale.ROOT,
         "%nA derived transposed product of band costs %.1f calls of f. Deriving krylov takes %.2f s.%n",
-        time("band-transposed", "java") / time("band-function", "java"),
-        Timer.median("derive-torus", "java", true, 1) / 1000);
+        FOR_SHORT_JOBS.ratio("band-transposed", "band-function", "java"),
+        FOR_SHORT_JOBS.median("derive-torus", "java") / 1000);
   }
 
-  private static double time(String name, String backend) {
-    return Timer.median(name, backend, true);
-  }
-
-  private static double timePerStep(String name, String backend) {
+  private static double steps(String name, String backend) {
     Trajectory run = (Trajectory) requireNonNull(Jobs.named(name).apply(Sundials.backend(backend)));
-    return Timer.median(name, backend, true, 1) / (double) run.statistics().steps();
+    return (double) run.statistics().steps();
   }
 
   private static void printRow(String measure, ToDoubleFunction<String> ofBackend) {

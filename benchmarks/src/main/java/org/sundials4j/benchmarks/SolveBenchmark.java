@@ -1,8 +1,11 @@
 package org.sundials4j.benchmarks;
 
+import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -10,26 +13,36 @@ import org.openjdk.jmh.annotations.State;
 import org.sundials4j.Backend;
 import org.sundials4j.Sundials;
 
-/** One whole solve of a workload on a backend, set-up included. */
+/** One of the {@link Jobs} on a backend. Several take turns, an iteration each. */
 @State(Scope.Benchmark)
 public class SolveBenchmark {
   @Param("robertson")
-  public String workload = "";
+  public String jobs = "";
 
   @Param("java")
   public String backend = "";
 
-  private Supplier<Object> solve = Object::new;
+  private List<Supplier<Object>> all = List.of();
+  private Supplier<Object> current = Object::new;
+  private int turn;
 
-  @Setup
-  public void choose() {
-    Function<Backend, ?> chosen = Jobs.named(workload);
+  @Setup(Level.Trial)
+  public void prepare() {
+    all = Stream.of(jobs.split(" ")).map(Jobs::named).map(this::onBackend).toList();
+  }
+
+  private Supplier<Object> onBackend(Function<Backend, ?> job) {
     Backend solver = Sundials.backend(backend);
-    solve = () -> chosen.apply(solver);
+    return () -> job.apply(solver);
+  }
+
+  @Setup(Level.Iteration)
+  public void takeTurn() {
+    current = all.get(turn++ % all.size());
   }
 
   @Benchmark
   public Object solve() {
-    return solve.get();
+    return current.get();
   }
 }
