@@ -8,8 +8,10 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { LINE = 64, SHORTEST_KEPT = 32 << 10, MOST_BYTES_KEPT = 64 << 20, MOST_KEPT = 256 };
+enum { LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { SHORTEST_KEPT = 32 << 10, MOST_BYTES_KEPT = 64 << 20, MOST_KEPT = 256 };
 
 // Lies just before its array.
 typedef struct {
@@ -65,10 +67,18 @@ __attribute__((destructor)) static void free_all_kept(void) {
   pthread_mutex_unlock(&kept.lock);
 }
 
+// Only advice: where the kernel takes it, there are fewer page faults and misses of the TLB.
+static void ask_for_huge_pages(char *memory, size_t bytes) {
+  const size_t gap = -(uintptr_t)memory % HUGE_PAGE;
+  if (bytes < gap + HUGE_PAGE) return;
+  (void)madvise(memory + gap, (bytes - gap) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 // Aligned by hand, because calloc is much cheaper than aligned_alloc and leaves pages untouched.
 static void *allocate(size_t bytes) {
   char *allocation = calloc(1, sizeof(header) + bytes + LINE);
   if (!allocation) return NULL;
+  ask_for_huge_pages(allocation, bytes);
   const size_t gap = -(uintptr_t)(allocation + sizeof(header)) % LINE;
   header *array = (header *)(allocation + gap);
   *array = (header){allocation, bytes};

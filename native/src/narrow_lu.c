@@ -1,8 +1,8 @@
 // Gaussian elimination with partial pivoting for up to two diagonals on either side. Each unknown
 // waits for its neighbour, so the rows in play stay in registers and a link is one multiply-add.
 #include <math.h>
-#include <stdlib.h>
 
+#include "array.h"
 #include "lu.h"
 #include "simd.h"
 
@@ -97,11 +97,11 @@ SIMD static void solve(s4j_lu *base, double *x) {
   }
 }
 
-static void release(s4j_lu *lu) { free(lu); }
+static void release(s4j_lu *lu) { s4j_array_free(lu); }
 
 s4j_lu *s4j_narrow_lu_new(s4j_slanted layout) {
   const size_t bytes = sizeof(narrow_lu) + sizeof(step) * layout.size;
-  narrow_lu *lu = malloc(bytes);
+  narrow_lu *lu = s4j_array_new(bytes);
   if (!lu) return NULL;
   *lu = (narrow_lu){{load, factor, solve, release, bytes, false}, layout, false, true};
   return &lu->base;
