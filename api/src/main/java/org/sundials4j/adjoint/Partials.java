@@ -3,6 +3,7 @@ package org.sundials4j.adjoint;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.sundials4j.Differences;
+import org.sundials4j.check.Room;
 import org.sundials4j.model.DifferenceQuotient;
 import org.sundials4j.model.Line;
 import org.sundials4j.model.Model;
@@ -16,6 +17,9 @@ final class Partials implements Line {
   }
 
   private static final int[] NO_COMPONENTS = {};
+
+  /** A group's reference, and what the quotient remembers of its increment. */
+  private static final double DOUBLES_PER_GROUP = 4;
 
   private final Model model;
   private final Scales scales;
@@ -48,7 +52,11 @@ final class Partials implements Line {
   static Partials ofScalar(Model model, Scales scales, Differences differences) {
     // The function may communicate, so all processes call it while one moves a component.
     Norms state = model.norms();
-    int[][] groups = new int[Math.toIntExact(state.globalSize())][];
+    Room.requireArray(
+        DOUBLES_PER_GROUP * state.globalSize(),
+        () -> "differencing an objective or an event by " + state.globalSize() + " unknowns",
+        "give the objective its derivative, and do without events");
+    int[][] groups = new int[(int) state.globalSize()][];
     Arrays.setAll(
         groups, k -> state.localIndex(k) < 0 ? NO_COMPONENTS : new int[] {state.localIndex(k)});
     return new Partials(model, scales, 1, groups, differences);
