@@ -74,4 +74,6 @@ N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_leng
   return &v->generic;
 }
 
+int s4j_index_bits(void) { return 8 * sizeof(sunindextype); }
+
 void *s4j_vector_data(N_Vector v) { return content(v)->data; }

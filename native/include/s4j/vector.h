@@ -12,6 +12,9 @@ extern "C" {
 // Unless `serial`, every reduction is completed by the bridge's vector space.
 N_Vector s4j_vector_new(s4j_bridge *bridge, int length, sunindextype global_length, int serial);
 
+// 32 or 64, as SUNDIALS was built. It bounds `global_length`, and nothing else.
+int s4j_index_bits(void);
+
 void *s4j_vector_data(N_Vector vector);
 
 // Operations on a bridge's vectors wait in a queue. This does them, as a reader or writer needs.

@@ -7,6 +7,7 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_bytes;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_context;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_message;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_bridge_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_index_bits;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vector_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_vectors_settle;
 
@@ -67,6 +68,12 @@ final class Bridge implements AutoCloseable {
           "the native backend takes at most "
               + LONGEST_VECTOR
               + " components in a process; use the java backend, or more processes");
+    }
+    if (norms.globalSize() > Integer.MAX_VALUE && s4j_index_bits() < Long.SIZE) {
+      throw new UnsupportedOperationException(
+          "this SUNDIALS has 32-bit indices, which cannot count "
+              + norms.globalSize()
+              + " components; use the java backend, or build it with SUNDIALS_INDEX_SIZE=64");
     }
     boolean serial = !norms.isDistributed();
     return own(
