@@ -13,11 +13,9 @@
 // For the helpers of such a kernel, which must share its instruction set.
 #define INLINE static inline __attribute__((always_inline))
 
-// Eight doubles: one AVX-512 register, and one cache line.
+// Eight doubles: one AVX-512 register, and one cache line. It is a unit of storage only, since gcc
+// passes arithmetic on it through the stack where registers are narrower.
 enum { LANES = 8 };
 typedef double block __attribute__((vector_size(LANES * sizeof(double)), may_alias));
-typedef long long bits __attribute__((vector_size(LANES * sizeof(double))));
-
-#define MAGNITUDE(x) ((block)((bits)(x)&0x7fffffffffffffffLL))
 
 #endif

@@ -11,15 +11,23 @@ static inline pair *pairs(N_Vector v) { return (pair *)content(v)->data; }
 
 #define BOTH for (int i = 0; i < S4J_TINY / 2; i++)
 
+static inline double *lanes(N_Vector v, int i) { return (double *)&content(v)->data[i]; }
+
 SIMD static void sum_now(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
   for (int i = 0, blocks = content(z)->blocks; i < blocks; i++) {
-    content(z)->data[i] = a * content(x)->data[i] + b * content(y)->data[i];
+    const double *of_x = lanes(x, i), *of_y = lanes(y, i);
+    double *of_z = lanes(z, i);
+#pragma omp simd
+    for (int k = 0; k < LANES; k++) of_z[k] = a * of_x[k] + b * of_y[k];
   }
 }
 
 SIMD static void scale_now(double c, N_Vector x, N_Vector z) {
   for (int i = 0, blocks = content(z)->blocks; i < blocks; i++) {
-    content(z)->data[i] = c * content(x)->data[i];
+    const double *of_x = lanes(x, i);
+    double *of_z = lanes(z, i);
+#pragma omp simd
+    for (int k = 0; k < LANES; k++) of_z[k] = c * of_x[k];
   }
 }
 
