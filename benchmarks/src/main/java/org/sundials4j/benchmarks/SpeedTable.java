@@ -16,6 +16,7 @@ public final class SpeedTable {
           new Section("allocation", true, AllocationTable::print),
           new Section("cold", true, ColdStartTable::print),
           new Section("plots", true, WorkPrecision::print),
+          new Section("errors", false, ErrorTable::print),
           new Section("mixed", false, MixedTable::print),
           new Section("parallel", false, ParallelTable::print),
           new Section("scale", false, ScaleTable::print));

@@ -28,7 +28,7 @@ record Yardstick(
   }
 
   /** Returns the largest weighted root-mean-square error of any quantity. */
-  private double error(Workload.Result result) {
+  double error(Workload.Result result) {
     double largest = 0;
     for (int quantity = 0; quantity < reference.size(); quantity++) {
       double[] exact = reference.get(quantity);
