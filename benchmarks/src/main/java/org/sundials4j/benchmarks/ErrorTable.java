@@ -2,7 +2,7 @@ package org.sundials4j.benchmarks;
 
 import java.util.Locale;
 import java.util.function.DoubleFunction;
-import java.util.stream.IntStream;
+import org.openjdk.jmh.util.ListStatistics;
 
 /**
  * Prints how the errors spread when the tolerances change a little. A single error says less, since
@@ -39,12 +39,15 @@ final class ErrorTable {
   }
 
   private static String spread(Yardstick yardstick, DoubleFunction<Workload.Result> solve) {
-    double[] errors =
-        IntStream.range(0, SAMPLES)
-            .mapToDouble(k -> yardstick.error(solve.apply(0.9 + 0.2 * k / (SAMPLES - 1))))
-            .sorted()
-            .toArray();
+    ListStatistics errors = new ListStatistics();
+    for (int k = 0; k < SAMPLES; k++) {
+      errors.addValue(yardstick.error(solve.apply(0.9 + 0.2 * k / (SAMPLES - 1))));
+    }
     return String.format(
-        Locale.ROOT, "%.3g (%.3g to %.3g)", errors[SAMPLES / 2], errors[0], errors[SAMPLES - 1]);
+        Locale.ROOT,
+        "%.3g (%.3g to %.3g)",
+        errors.getPercentile(50),
+        errors.getMin(),
+        errors.getMax());
   }
 }
