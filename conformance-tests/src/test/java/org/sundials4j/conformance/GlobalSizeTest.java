@@ -23,25 +23,11 @@ import org.sundials4j.VectorSpace;
 /** Distributed systems with more unknowns than an int counts. */
 class GlobalSizeTest {
   /** One unknown among so many, of which the others are at rest and add nothing to any sum. */
-  private record OneAmong(long count) implements VectorSpace {
-    @Override
-    public int rank() {
-      return 0;
-    }
-
-    @Override
-    public double sum(double local) {
-      return local;
-    }
+  private record OneAmong(long count) implements OneProcess {
 
     @Override
     public long globalSize(int localSize) {
       return count * localSize;
-    }
-
-    @Override
-    public double max(double local) {
-      return local;
     }
   }
 

@@ -110,24 +110,9 @@ class ThreadedSpaceTest {
 
   /** A space with threads of its own, which here are none, and which may fail. */
   @SuppressWarnings("serial")
-  private static final class Counting implements VectorSpace {
+  private static final class Counting implements OneProcess {
     long loops;
     long failAt = -1;
-
-    @Override
-    public int rank() {
-      return 0;
-    }
-
-    @Override
-    public double sum(double local) {
-      return local;
-    }
-
-    @Override
-    public double max(double local) {
-      return local;
-    }
 
     @Override
     public int threads() {
