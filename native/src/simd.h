@@ -2,12 +2,10 @@
 #ifndef S4J_SIMD_H
 #define S4J_SIMD_H
 
-#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12
+#if !defined(__clang__) && __GNUC__ >= 12
 #define SIMD __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#elif defined(__x86_64__)
-#define SIMD __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
-#define SIMD
+#define SIMD __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 // For the helpers of such a kernel, which must share its instruction set.
