@@ -65,10 +65,20 @@ final class AutoBackend implements Backend {
   @Override
   public NonlinearSolution steadyState(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return (provider.supports(Require.present("options", options))
-            ? choose(problem, integration)
-            : Sundials.backend("java"))
-        .steadyState(problem, options, integration);
+    return choose(problem, options, integration).steadyState(problem, options, integration);
+  }
+
+  @Override
+  public NonlinearSolution settle(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return choose(problem, options, integration).settle(problem, options, integration);
+  }
+
+  private Backend choose(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return provider.supports(Require.present("options", options))
+        ? choose(problem, integration)
+        : Sundials.backend("java");
   }
 
   private Backend chooseForCheckpoints(IntegratorOptions options) {

@@ -68,6 +68,20 @@ public interface Backend {
         problem, options, IntegratorOptions.builder().tolerances(1e-8, 1e-12).build());
   }
 
+  /**
+   * Returns the state that the solution tends to from its initial state, with any sensitivities
+   * that {@code options} asks for. Conserved quantities keep their initial values.
+   */
+  default NonlinearSolution settle(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    throw new UnsupportedOperationException("the backend " + name() + " does not implement settle");
+  }
+
+  /** Returns the state that the solution tends to, integrating at tolerances of 1e-8 and 1e-12. */
+  default NonlinearSolution settle(OdeProblem problem, NonlinearOptions options) {
+    return settle(problem, options, IntegratorOptions.builder().tolerances(1e-8, 1e-12).build());
+  }
+
   /** The service through which {@link Sundials} finds backends. Not for use by applications. */
   interface Provider {
     /** Returns the name of the backend. */

@@ -106,6 +106,13 @@ final class CrossCheckBackend implements Backend {
   }
 
   @Override
+  public NonlinearSolution settle(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return CrossValidation.settledStatesBetween(first, second, problem, options, integration)
+        .enforced(NonlinearSolution.class);
+  }
+
+  @Override
   public String toString() {
     return name();
   }

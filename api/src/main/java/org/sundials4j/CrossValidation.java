@@ -185,7 +185,33 @@ public final class CrossValidation {
       NonlinearOptions options,
       IntegratorOptions integration) {
     return new CrossValidation(
-        first, second, RootComparison.ofSteadyState(problem, options, integration));
+        first,
+        second,
+        RootComparison.ofSteadyState(
+            backend -> backend.steadyState(problem, options, integration), problem, options));
+  }
+
+  /**
+   * Compares the native backend with the Java one on {@link Backend#settle}. Throws if both fail.
+   */
+  public static CrossValidation ofSettledState(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return settledStatesBetween(
+        Sundials.backend("native"), Sundials.backend("java"), problem, options, integration);
+  }
+
+  /** Compares any two backends on {@link Backend#settle}. Throws if both fail. */
+  public static CrossValidation settledStatesBetween(
+      Backend first,
+      Backend second,
+      OdeProblem problem,
+      NonlinearOptions options,
+      IntegratorOptions integration) {
+    return new CrossValidation(
+        first,
+        second,
+        RootComparison.ofSteadyState(
+            backend -> backend.settle(problem, options, integration), problem, options));
   }
 
   /**

@@ -60,13 +60,13 @@ final class RootComparison<R> implements Comparison<R> {
 
   /** Where f depends on time, only its final form has the steady state for a root. */
   static RootComparison<NonlinearSolution> ofSteadyState(
-      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+      Function<Backend, NonlinearSolution> solver, OdeProblem problem, NonlinearOptions options) {
     double late =
         DoubleStream.of(Require.present("problem", problem).discontinuities())
                 .reduce(problem.initialTime(), Math::max)
             + 1e20;
     return new RootComparison<>(
-        backend -> backend.steadyState(problem, options, integration),
+        solver,
         root -> root,
         (u, p, f) -> problem.function().evaluate(late, u, p, f),
         problem.parameters(),

@@ -136,6 +136,12 @@ public final class DrivenBackend implements Backend {
     return new SteadyState(this, engine, problem, options, integration).find();
   }
 
+  @Override
+  public NonlinearSolution settle(
+      OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
+    return new SteadyState(this, engine, problem, options, integration).settle();
+  }
+
   private DrivenIntegrator unstarted(
       InitialValueProblem problem, IntegratorOptions options, int outputs) {
     Model model = model(Require.present("problem", problem), Require.present("options", options));

@@ -104,12 +104,20 @@ final class SteadyState {
   }
 
   NonlinearSolution find() {
+    return find(ode.events().isEmpty() && ode.discontinuities().length == 0);
+  }
+
+  NonlinearSolution settle() {
+    return find(false);
+  }
+
+  private NonlinearSolution find(boolean tryNewton) {
     RootSolve newton = RootSolve.of(engine, system, options, counters, true);
     NonlinearModel model =
         new NonlinearModel(system, options, Census.of(system, options), counters);
     BestPoint point = new BestPoint(model);
     try {
-      if (ode.events().isEmpty() && ode.discontinuities().length == 0) {
+      if (tryNewton) {
         Optional<NonlinearSolution> root = newton.isolatedRoot();
         if (root.isPresent() && lasts(root.get().state(), root.get().residual(), model, 0)) {
           return root.get();
