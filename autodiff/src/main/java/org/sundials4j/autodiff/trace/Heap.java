@@ -136,13 +136,24 @@ final class Heap {
     try {
       field.trySetAccessible();
       Object value = field.get(owner);
-      if (!Modifier.isFinal(field.getModifiers())) {
+      Object adopted = adopt(value, field.getType());
+      if (!isSetOnce(field) || adopted.equals(Values.zero(field.getType()))) {
         assumptions.addField(field, owner, value);
       }
-      return adopt(value, field.getType());
+      return adopted;
     } catch (IllegalAccessException e) {
       throw stack.closed(field.getDeclaringClass());
     }
+  }
+
+  /**
+   * Tells whether a field keeps any value but its default. Reflection can change every other final
+   * field (JLS 17.5.3).
+   */
+  private static boolean isSetOnce(Field field) {
+    Class<?> owner = field.getDeclaringClass();
+    return Modifier.isFinal(field.getModifiers())
+        && (Modifier.isStatic(field.getModifiers()) || owner.isRecord() || owner.isHidden());
   }
 
   @SuppressWarnings("SuspiciousSystemArraycopy") // It is an array of some type.
