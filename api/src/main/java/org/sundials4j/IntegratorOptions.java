@@ -14,6 +14,7 @@ public final class IntegratorOptions implements Serializable {
   private final Method method;
   private final @Nullable LinearSolver linearSolver;
   private final Sensitivities sensitivities;
+  private final @Nullable Derivatives derivatives;
   private final @Nullable Tolerances quadratureTolerances;
   private final boolean quadratureErrorControl;
   private final long maxSteps;
@@ -35,6 +36,7 @@ public final class IntegratorOptions implements Serializable {
     method = builder.method;
     linearSolver = builder.linearSolver;
     sensitivities = builder.sensitivities;
+    derivatives = builder.derivatives;
     quadratureTolerances = builder.quadratureTolerances;
     quadratureErrorControl = builder.quadratureErrorControl;
     maxSteps = builder.maxSteps;
@@ -85,6 +87,16 @@ public final class IntegratorOptions implements Serializable {
   /** Returns which sensitivities are computed. */
   public Sensitivities sensitivities() {
     return sensitivities;
+  }
+
+  /**
+   * Returns how missing derivatives are got: as set, or else as the system property says at
+   * present.
+   *
+   * @throws IllegalArgumentException if that has an unknown value
+   */
+  public Derivatives derivatives() {
+    return derivatives == null ? Derivatives.byDefault() : derivatives;
   }
 
   /** Returns the tolerances of the quadratures, if given. */
@@ -188,6 +200,7 @@ public final class IntegratorOptions implements Serializable {
     private Method method = Method.bdf();
     private @Nullable LinearSolver linearSolver;
     private Sensitivities sensitivities = Sensitivities.none();
+    private @Nullable Derivatives derivatives;
     private @Nullable Tolerances quadratureTolerances;
     private boolean quadratureErrorControl = true;
     private long maxSteps = 100_000;
@@ -211,6 +224,7 @@ public final class IntegratorOptions implements Serializable {
       method = options.method;
       linearSolver = options.linearSolver;
       sensitivities = options.sensitivities;
+      derivatives = options.derivatives;
       quadratureTolerances = options.quadratureTolerances;
       quadratureErrorControl = options.quadratureErrorControl;
       maxSteps = options.maxSteps;
@@ -256,6 +270,16 @@ public final class IntegratorOptions implements Serializable {
     /** Sets which sensitivities are computed. The default is none. */
     public Builder sensitivities(Sensitivities sensitivities) {
       this.sensitivities = Require.present("sensitivities", sensitivities);
+      return this;
+    }
+
+    /**
+     * Sets how sensitivities and gradients get the derivatives that were not supplied. The default
+     * is named by the system property {@code sundials.derivatives}. {@link
+     * Sensitivities#withDifferences} asks for differences whatever is set here.
+     */
+    public Builder derivatives(Derivatives derivatives) {
+      this.derivatives = Require.present("derivatives", derivatives);
       return this;
     }
 

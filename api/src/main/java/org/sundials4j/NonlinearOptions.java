@@ -17,6 +17,7 @@ public final class NonlinearOptions implements Serializable {
   private final NonlinearStrategy strategy;
   private final @Nullable LinearSolver linearSolver;
   private final Sensitivities sensitivities;
+  private final @Nullable Derivatives derivatives;
   private final @Nullable Double residualTolerance;
   private final @Nullable Double stepTolerance;
   private final double[] typicalState;
@@ -33,6 +34,7 @@ public final class NonlinearOptions implements Serializable {
     strategy = builder.strategy;
     linearSolver = builder.linearSolver;
     sensitivities = builder.sensitivities;
+    derivatives = builder.derivatives;
     residualTolerance = builder.residualTolerance;
     stepTolerance = builder.stepTolerance;
     typicalState = builder.typicalState;
@@ -74,6 +76,16 @@ public final class NonlinearOptions implements Serializable {
   /** Returns which sensitivities are computed. */
   public Sensitivities sensitivities() {
     return sensitivities;
+  }
+
+  /**
+   * Returns how missing derivatives are got: as set, or else as the system property says at
+   * present.
+   *
+   * @throws IllegalArgumentException if that has an unknown value
+   */
+  public Derivatives derivatives() {
+    return derivatives == null ? Derivatives.byDefault() : derivatives;
   }
 
   /** Returns the bound on the scaled residual, if given. */
@@ -136,6 +148,7 @@ public final class NonlinearOptions implements Serializable {
     private NonlinearStrategy strategy = NonlinearStrategy.lineSearch();
     private @Nullable LinearSolver linearSolver;
     private Sensitivities sensitivities = Sensitivities.none();
+    private @Nullable Derivatives derivatives;
     private @Nullable Double residualTolerance;
     private @Nullable Double stepTolerance;
     private double[] typicalState = {1};
@@ -154,6 +167,7 @@ public final class NonlinearOptions implements Serializable {
       strategy = options.strategy;
       linearSolver = options.linearSolver;
       sensitivities = options.sensitivities;
+      derivatives = options.derivatives;
       residualTolerance = options.residualTolerance;
       stepTolerance = options.stepTolerance;
       typicalState = options.typicalState;
@@ -185,6 +199,16 @@ public final class NonlinearOptions implements Serializable {
     /** Asks for du/dp. Of the request's settings, only its scales and differences apply. */
     public Builder sensitivities(Sensitivities sensitivities) {
       this.sensitivities = Require.present("sensitivities", sensitivities);
+      return this;
+    }
+
+    /**
+     * Sets how sensitivities and gradients get the derivatives that were not supplied. The default
+     * is named by the system property {@code sundials.derivatives}. {@link
+     * Sensitivities#withDifferences} asks for differences whatever is set here.
+     */
+    public Builder derivatives(Derivatives derivatives) {
+      this.derivatives = Require.present("derivatives", derivatives);
       return this;
     }
 

@@ -27,4 +27,14 @@ public interface Statistics extends Serializable {
 
   /** Returns about how many bytes the backend holds in vectors and matrices. */
   long workspaceBytes();
+
+  /** Returns where the derivatives behind the sensitivities or the gradient came from. */
+  default DerivativeSource derivativeSource() {
+    if (count(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES) > 0) {
+      return DerivativeSource.DIFFERENCES;
+    }
+    return count(Counter.SENSITIVITY_EVALUATIONS) > 0
+        ? DerivativeSource.SUPPLIED
+        : DerivativeSource.NONE;
+  }
 }
