@@ -1,14 +1,7 @@
 #include <s4j/linear.h>
 #include <stdlib.h>
-#include <sunlinsol/sunlinsol_spbcgs.h>
-#include <sunlinsol/sunlinsol_spfgmr.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunlinsol/sunlinsol_sptfqmr.h>
 
 #include "integrator_content.h"
-
-// A residual of this many times the linear tolerance is by default that of Newton's method.
-static const double MOST_SHORTFALL = 20;
 
 s4j_integrator *s4j_integrator_new(s4j_bridge *bridge, N_Vector y, int columns,
                                    void (*free_memory)(void **memory)) {
@@ -80,30 +73,3 @@ void s4j_begin_replay(s4j_integrator *solver) {
   solver->replaying = true;
   solver->steps_left = solver->interval;
 }
-
-static int solve_as_usual(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vector b,
-                          double tolerance) {
-  switch (SUNLinSolGetID(krylov)) {
-    case SUNLINEARSOLVER_SPFGMR:
-      return SUNLinSolSolve_SPFGMR(krylov, a, x, b, tolerance);
-    case SUNLINEARSOLVER_SPBCGS:
-      return SUNLinSolSolve_SPBCGS(krylov, a, x, b, tolerance);
-    case SUNLINEARSOLVER_SPTFQMR:
-      return SUNLinSolSolve_SPTFQMR(krylov, a, x, b, tolerance);
-    default:
-      return SUNLinSolSolve_SPGMR(krylov, a, x, b, tolerance);
-  }
-}
-
-static int solve_with_progress(SUNLinearSolver krylov, SUNMatrix a, N_Vector x, N_Vector b,
-                               double tolerance) {
-  int flag = solve_as_usual(krylov, a, x, b, tolerance);
-  // IDAS does not know the flags of a failed product, and would take them for success.
-  if (flag == SUNLS_ATIMES_FAIL_REC) return SUNLS_PSOLVE_FAIL_REC;
-  if (flag == SUNLS_ATIMES_FAIL_UNREC) return SUNLS_PSOLVE_FAIL_UNREC;
-  return flag == SUNLS_RES_REDUCED && SUNLinSolResNorm(krylov) > MOST_SHORTFALL * tolerance
-             ? SUNLS_CONV_FAIL
-             : flag;
-}
-
-void s4j_demand_progress(SUNLinearSolver krylov) { krylov->ops->solve = solve_with_progress; }

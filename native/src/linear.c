@@ -80,8 +80,10 @@ int s4j_solve(s4j_bridge *bridge, int role, const s4j_point *point, N_Vector b, 
   }
   s4j_lend(b, S4J_SLOT_OUTPUT);
   s4j_expect(x, S4J_SLOT_OUTPUT);
-  return point ? call_at(bridge, S4J_CALL_SOLVE, role, point)
-               : s4j_call(bridge, S4J_CALL_SOLVE, role, NAN, NAN);
+  const int status = point ? call_at(bridge, S4J_CALL_SOLVE, role, point)
+                           : s4j_call(bridge, S4J_CALL_SOLVE, role, NAN, NAN);
+  bridge->solve_refused = status == S4J_REFUSED;
+  return status;
 }
 
 int s4j_multiply(s4j_bridge *bridge, const s4j_point *point, N_Vector v, N_Vector product) {

@@ -1,6 +1,7 @@
 // The sparse factorization by KLU, which is loaded at run time so that it can be replaced.
 #include <dlfcn.h>
 #include <klu.h>
+#include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,7 @@ static struct {
   __typeof__(klu_factor) *factor;
   __typeof__(klu_refactor) *refactor;
   __typeof__(klu_rgrowth) *rgrowth;
+  __typeof__(klu_rcond) *rcond;
   __typeof__(klu_solve) *solve;
   __typeof__(klu_free_symbolic) *free_symbolic;
   __typeof__(klu_free_numeric) *free_numeric;
@@ -41,7 +43,7 @@ const char *s4j_load_klu(const char *path) {
   if (!library) return dlerror();
 #define FIND(name) (klu.name = dlsym(library, "klu_" #name))
   bool found = FIND(defaults) && FIND(analyze) && FIND(factor) && FIND(refactor) && FIND(rgrowth) &&
-               FIND(solve) && FIND(free_symbolic) && FIND(free_numeric);
+               FIND(rcond) && FIND(solve) && FIND(free_symbolic) && FIND(free_numeric);
   return found ? NULL : "it is not KLU";
 }
 
@@ -60,20 +62,26 @@ static double reciprocal_growth(sparse_lu *lu) {
              : 0;
 }
 
+// KLU lets pivots pass that are not finite, and klu_refactor also a zero in a block of 1 by 1.
+// klu_rcond gives the smallest pivot over the largest, or 0 if one is NaN.
+static bool has_usable_pivots(sparse_lu *lu) {
+  return klu.rcond(lu->symbolic, lu->numeric, &lu->common) && isfinite(1 / lu->common.rcond);
+}
+
 static int factor(s4j_lu *base) {
   sparse_lu *lu = (sparse_lu *)base;
   if (lu->numeric && base->keeps_pivots &&
       klu.refactor(lu->starts, lu->rows, lu->entries, lu->symbolic, lu->numeric, &lu->common) &&
-      reciprocal_growth(lu) > MOST_WORSENING * lu->pivoted_growth) {
+      has_usable_pivots(lu) && reciprocal_growth(lu) > MOST_WORSENING * lu->pivoted_growth) {
     return S4J_GOOD;
   }
   klu.free_numeric(&lu->numeric, &lu->common);
   lu->numeric = klu.factor(lu->starts, lu->rows, lu->entries, lu->symbolic, &lu->common);
   if (!lu->numeric) return lu->common.status == KLU_SINGULAR ? S4J_REFUSED : S4J_FATAL;
   lu->pivoted_growth = reciprocal_growth(lu);
-  base->keeps_pivots = true;
+  base->keeps_pivots = has_usable_pivots(lu);
   base->bytes = lu->common.memusage + (sizeof(double) + sizeof(int)) * lu->starts[lu->size];
-  return S4J_GOOD;
+  return base->keeps_pivots ? S4J_GOOD : S4J_REFUSED;
 }
 
 static void solve(s4j_lu *base, double *x) {

@@ -46,6 +46,9 @@ struct s4j_bridge {
   void *solver;
   s4j_point last_set_up;
 
+  // Whether the user's solver or preconditioner refused its last solve.
+  bool solve_refused;
+
   // If positive, the most that N_VMinQuotient returns.
   double most_quotient;
 

@@ -23,10 +23,6 @@ void *s4j_integrator_time(s4j_integrator *solver);
 void s4j_integrator_start_block(s4j_integrator *solver, int block, double relative,
                                 N_Vector absolute);
 
-// Makes a Krylov solver fail where it stops far short of its tolerance. SUNDIALS accepts any
-// progress in Newton's first iteration, whose small update can then pass for convergence.
-void s4j_demand_progress(SUNLinearSolver krylov);
-
 #ifdef __cplusplus
 }
 #endif

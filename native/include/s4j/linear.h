@@ -1,4 +1,5 @@
-// Direct solvers for a I + b J, where Java evaluates J into an array and C factors it.
+// Direct solvers for a I + b J, where Java evaluates J into an array and C factors it, and
+// corrections to SUNDIALS' Krylov solvers.
 #ifndef S4J_LINEAR_H
 #define S4J_LINEAR_H
 
@@ -32,6 +33,13 @@ void s4j_forget_pivots(s4j_bridge *bridge);
 // The solver role as SUNDIALS wants it: a linear solver, and a matrix that holds no entries.
 SUNLinearSolver s4j_linear_solver_new(s4j_bridge *bridge);
 SUNMatrix s4j_matrix_new(s4j_bridge *bridge);
+
+// Makes a Krylov solver report every refusal of a callback by a flag that all its callers retry on.
+void s4j_report_refusals(SUNLinearSolver krylov);
+
+// The same, and makes it fail where it stops far short of its tolerance. The integrators accept any
+// progress in Newton's first iteration, whose small update can then pass for convergence.
+void s4j_demand_progress(SUNLinearSolver krylov);
 
 #ifdef __cplusplus
 }

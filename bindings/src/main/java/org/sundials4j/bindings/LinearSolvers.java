@@ -24,6 +24,7 @@ import static org.sundials4j.bindings.raw.SundialsC.s4j_klu_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_lapack_lu_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_linear_solver_new;
 import static org.sundials4j.bindings.raw.SundialsC.s4j_matrix_new;
+import static org.sundials4j.bindings.raw.SundialsC.s4j_report_refusals;
 
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
@@ -70,6 +71,7 @@ final class LinearSolvers {
               default -> SUNLinSol_SPGMR(like, sides, dimension, context);
             },
             SundialsC::SUNLinSolFree);
+    s4j_report_refusals(solver);
     int gramSchmidt =
         settings.gramSchmidt() == KrylovSolver.GramSchmidt.CLASSICAL
             ? SUN_CLASSICAL_GS
