@@ -38,8 +38,6 @@ final class Links {
   private String trouble = "";
 
   Links() {
-    Mpi.load();
-    Mpi.check(Mpi.start());
     rank = (int) Mpi.check(Mpi.rank());
     size = (int) Mpi.check(Mpi.size());
     heard = new Tag[size];
@@ -84,7 +82,7 @@ final class Links {
   /** Waits until all ranks have abandoned the callback, and clears away what they had sent. */
   void recover() {
     if (notice == Tag.THREW) {
-      drain(false);
+      drain();
     }
     if (notice == Tag.THREW) {
       finishSending();
@@ -92,14 +90,6 @@ final class Links {
       notice = null;
     }
     requireSound();
-  }
-
-  /** Waits until all ranks have closed, or learnt that they cannot go on, and ends MPI. */
-  void close() {
-    fail(Tag.CLOSED, rank);
-    drain(true);
-    finishSending();
-    Mpi.check(Mpi.finish());
   }
 
   private int receive(Tag expected, int from) {
@@ -122,7 +112,11 @@ final class Links {
   private void take(int from, long envelope) {
     int count = (int) envelope;
     int code = (int) (envelope >>> 32);
-    await(Mpi.check(Mpi.receive(from, incoming.reserve(count), count)));
+    if (envelope == Mpi.GONE) {
+      code = Tag.CLOSED.code(from);
+    } else {
+      await(Mpi.check(Mpi.receive(from, incoming.reserve(count), count)));
+    }
     receivedTag = Tag.of(code);
     if (receivedTag.isNotice()) {
       heard[from] = receivedTag;
@@ -143,13 +137,12 @@ final class Links {
   }
 
   /** Serves all ranks in turn, since one may be held up by another's long message to this one. */
-  private void drain(boolean toTheEnd) {
+  private void drain() {
     patience.reset();
     for (boolean waiting = true; waiting; ) {
       waiting = false;
       for (int other = 0; other < size; other++) {
-        Tag last = heard[other];
-        if (other != rank && (last == null || (toTheEnd && !last.isFinal()))) {
+        if (other != rank && heard[other] == null) {
           waiting = true;
           long envelope = Mpi.check(Mpi.probe(other));
           if (envelope != 0) {

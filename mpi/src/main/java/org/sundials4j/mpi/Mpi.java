@@ -5,13 +5,19 @@ import org.bytedeco.javacpp.annotation.Name;
 import org.bytedeco.javacpp.annotation.NoException;
 import org.bytedeco.javacpp.annotation.Platform;
 
-/** The functions of {@code messages.h}. They take only numbers, so a call allocates nothing. */
+/**
+ * The functions of {@code lifetime.h} and {@code messages.h}. They take only numbers, so a call
+ * allocates nothing.
+ */
 @NoException
 @Platform(
     include = "messages.h",
     library = "jnisundials4jmpi",
-    link = {"mpi#", "dl#"})
+    link = {"mpi#", "dl#", "pthread#"})
 final class Mpi {
+  /** What {@link #probe} gives for a rank that has left. */
+  static final long GONE = 1;
+
   private Mpi() {}
 
   static void load() {
@@ -38,11 +44,26 @@ final class Mpi {
     return result;
   }
 
-  @Name("s4j_start")
-  static native int start();
+  @Name("s4j_initialized")
+  static native int initialized();
 
-  @Name("s4j_finish")
+  @Name("s4j_initialize")
+  static native int initialize();
+
+  @Name("s4j_finalize")
   static native int finish();
+
+  @Name("s4j_open")
+  static native int open();
+
+  @Name("s4j_thread_may_call")
+  static native int threadMayCall();
+
+  @Name("s4j_leave")
+  static native int leave();
+
+  @Name("s4j_has_left")
+  static native int hasLeft();
 
   @Name("s4j_rank")
   static native int rank();

@@ -25,24 +25,28 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
   private static final long serialVersionUID = 1;
   private static @Nullable MpiSpace world;
 
+  private final transient Lifetime lifetime = new Lifetime();
   private final transient Links links = new Links();
   private final transient Collectives collectives = new Collectives(links);
   private final transient ReentrantLock use = new ReentrantLock();
   private final transient double[] one = new double[1];
-  private transient volatile boolean closed;
 
   private MpiSpace() {}
 
   /**
-   * Returns the space of all ranks, and starts MPI on the first call. A program that was not
-   * started by {@code mpirun} is a world of one rank.
+   * Returns the space of all ranks, and on the first call initializes MPI unless a host has. A
+   * program that was not started by {@code mpirun} is a world of one rank.
    *
-   * @throws IllegalStateException if Open MPI cannot be loaded, or the space has been closed
+   * @throws IllegalStateException if Open MPI cannot be loaded, the space has been closed, or MPI's
+   *     level of thread support does not let this thread start it
    */
   public static synchronized MpiSpace world() {
     if (world == null) {
       world = new MpiSpace();
-      Runtime.getRuntime().addShutdownHook(new Thread(world::closeIfIdle, "sundials4j-mpi-close"));
+      if (world.lifetime.ownsMpi) {
+        Runtime.getRuntime()
+            .addShutdownHook(new Thread(world::closeIfIdle, "sundials4j-mpi-close"));
+      }
     }
     world.requireOpen();
     return world;
@@ -156,8 +160,10 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
   }
 
   /**
-   * Ends MPI for good, once all ranks have closed. A rank that still waits for this one gets an
-   * {@link IllegalStateException}. The space also closes when the JVM exits.
+   * Closes the space for good, and returns once all ranks have. A rank that still waits for this
+   * one gets an {@link IllegalStateException}. If {@link #world} initialized MPI, this finalizes
+   * it, and the JVM's exit closes the space too. If a host did, it is for the host to call {@code
+   * MPI_Finalize}, which closes the space.
    */
   @Override
   public void close() {
@@ -173,13 +179,10 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
 
   private boolean closeIfIdle() {
     if (!use.tryLock()) {
-      return closed;
+      return lifetime.hasEnded();
     }
     try {
-      if (!closed) {
-        closed = true;
-        links.close();
-      }
+      lifetime.end();
       return true;
     } finally {
       use.unlock();
@@ -233,18 +236,19 @@ public final class MpiSpace implements VectorSpace, AutoCloseable {
   }
 
   private void enter() {
-    requireOpen();
+    lifetime.requirePermittedThread();
     if (!use.tryLock()) {
+      requireOpen();
       throw inUse();
     }
-    if (closed) {
+    if (lifetime.hasEnded()) {
       use.unlock();
       requireOpen();
     }
   }
 
   private void requireOpen() {
-    if (closed) {
+    if (lifetime.hasEnded()) {
       throw new IllegalStateException("the MPI space is closed, and MPI cannot be started again");
     }
   }
