@@ -5,6 +5,8 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,13 @@ final class EnsembleRun<R> {
   private final Ensemble.Listener listener;
   private final Consumer<? super Ensemble.Member<R>> action;
   private final boolean ordered;
+
+  /**
+   * Not a monitor: before JDK 24 that would pin a virtual thread in the action and the listener.
+   */
+  private final ReentrantLock lock = new ReentrantLock();
+
+  private final Condition changed = lock.newCondition();
 
   /** The workers that have started and not ended. */
   private final Set<Thread> working = new HashSet<>();
@@ -64,21 +73,26 @@ final class EnsembleRun<R> {
     awaitEnd();
   }
 
-  private synchronized void awaitEnd() {
-    boolean interrupted = false;
-    while (!working.isEmpty() || (ending == null && delivered < members.count())) {
-      try {
-        wait();
-      } catch (InterruptedException e) {
-        interrupted = true;
-        end(interruption());
+  private void awaitEnd() {
+    lock.lock();
+    try {
+      boolean interrupted = false;
+      while (!working.isEmpty() || (ending == null && delivered < members.count())) {
+        try {
+          changed.await();
+        } catch (InterruptedException e) {
+          interrupted = true;
+          end(interruption());
+        }
       }
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
-    if (ending != null) {
-      throw Rethrow.unchanged(ending);
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+      if (ending != null) {
+        throw Rethrow.unchanged(ending);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -111,29 +125,44 @@ final class EnsembleRun<R> {
     }
   }
 
-  private synchronized boolean enter() {
-    return ending == null && claimed < members.count() && working.add(Thread.currentThread());
+  private boolean enter() {
+    lock.lock();
+    try {
+      return ending == null && claimed < members.count() && working.add(Thread.currentThread());
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Returns the next member's index, or -1. */
-  private synchronized long claim() throws InterruptedException {
-    while (ending == null && waiting.size() >= (long) WAITING_PER_WORKER * working.size()) {
-      wait();
+  private long claim() throws InterruptedException {
+    lock.lock();
+    try {
+      while (ending == null && waiting.size() >= (long) WAITING_PER_WORKER * working.size()) {
+        changed.await();
+      }
+      return ending == null && claimed < members.count() ? claimed++ : -1;
+    } finally {
+      lock.unlock();
     }
-    return ending == null && claimed < members.count() ? claimed++ : -1;
   }
 
-  private synchronized void handIn(Ensemble.Member<R> member) {
-    if (ending != null) {
-      return;
-    }
+  private void handIn(Ensemble.Member<R> member) {
+    lock.lock();
     try {
-      deliver(member);
-      if (!listener.onProgress(++finished, members.count()) && finished < members.count()) {
-        end(stop(SolverException.Reason.CANCELLED, "the listener cancelled the ensemble"));
+      if (ending != null) {
+        return;
       }
-    } catch (Throwable thrown) {
-      end(thrown); // Before the lock is given up, so that the action is not called again.
+      try {
+        deliver(member);
+        if (!listener.onProgress(++finished, members.count()) && finished < members.count()) {
+          end(stop(SolverException.Reason.CANCELLED, "the listener cancelled the ensemble"));
+        }
+      } catch (Throwable thrown) {
+        end(thrown); // Before the lock is given up, so that the action is not called again.
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -147,29 +176,39 @@ final class EnsembleRun<R> {
       action.accept(next);
     }
     if (mayBlock) {
-      notifyAll();
+      changed.signalAll();
     }
   }
 
-  private synchronized void leave() {
-    working.remove(Thread.currentThread());
-    if (stopped.remove(Thread.currentThread())) {
-      boolean unused = Thread.interrupted(); // It must not reach the executor's next task.
+  private void leave() {
+    lock.lock();
+    try {
+      working.remove(Thread.currentThread());
+      if (stopped.remove(Thread.currentThread())) {
+        boolean unused = Thread.interrupted(); // It must not reach the executor's next task.
+      }
+      changed.signalAll();
+    } finally {
+      lock.unlock();
     }
-    notifyAll();
   }
 
   /** Ends the run with the first cause given, and stops the members that are under way. */
-  private synchronized void end(Throwable cause) {
-    if (ending == null) {
-      ending = cause;
-      for (Thread worker : working) {
-        if (!worker.equals(Thread.currentThread()) && !worker.isInterrupted()) {
-          stopped.add(worker);
-          worker.interrupt();
+  private void end(Throwable cause) {
+    lock.lock();
+    try {
+      if (ending == null) {
+        ending = cause;
+        for (Thread worker : working) {
+          if (!worker.equals(Thread.currentThread()) && !worker.isInterrupted()) {
+            stopped.add(worker);
+            worker.interrupt();
+          }
         }
+        changed.signalAll();
       }
-      notifyAll();
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -177,9 +216,14 @@ final class EnsembleRun<R> {
     return stop(SolverException.Reason.INTERRUPTED, "the thread was interrupted");
   }
 
-  private synchronized SolverException stop(SolverException.Reason reason, String why) {
-    String message = "Stopped after " + finished + " of " + members.count() + " members: " + why;
-    return new SolverException(reason, message, Double.NaN, NoOutputs.WITHOUT_WORK, null);
+  private SolverException stop(SolverException.Reason reason, String why) {
+    lock.lock();
+    try {
+      String message = "Stopped after " + finished + " of " + members.count() + " members: " + why;
+      return new SolverException(reason, message, Double.NaN, NoOutputs.WITHOUT_WORK, null);
+    } finally {
+      lock.unlock();
+    }
   }
 
   private record Solved<R>(long index, R result) implements Ensemble.Member<R> {
