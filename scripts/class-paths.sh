@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# Builds what changed, and prints class paths. Part of ./run, which sets $root and $state.
+# Builds what changed, and prints class paths. Part of ./run, which sets $root, $state and $java.
 
 # A digest of everything that the given modules are built from.
 fingerprint() {
@@ -85,6 +85,27 @@ tool_path() {
     sources+=(mpi)
   fi
   module_path "$module" "${sources[@]}"
+}
+
+# Prints the JVM option that brings the Vector API to a run with these arguments.
+simd_option() {
+  local argument tools=${java%java} agent=$state/vector-api.jar classes=$state/vector-api digest
+  for argument; do
+    # The source launcher compiles against the module only if the command line adds it.
+    if [[ $argument == *.java ]] && grep -qsF jdk.incubator.vector "$argument"; then
+      echo --add-modules=jdk.incubator.vector
+      return
+    fi
+  done
+  digest=$(fingerprint scripts/VectorApi.java)
+  if ! is_current agent "$digest"; then
+    "${tools}javac" --release 17 -d "$classes" "$root/scripts/VectorApi.java" || exit
+    echo "Premain-Class: VectorApi" >"$classes/manifest"
+    "${tools}jar" cfm "$agent" "$classes/manifest" -C "$classes" VectorApi.class || exit
+    echo "$agent" >"$state/agent.path"
+    echo "$digest" >"$state/agent.digest"
+  fi
+  echo "-javaagent:$agent"
 }
 
 # Two commands at once must not build into the same folders.

@@ -21,7 +21,7 @@ public final class Simd {
   @SuppressWarnings("unchecked")
   public static <T> T load(T plain, MethodHandles.Lookup caller, Consumer<Module> read) {
     String why = "the JVM was started without --add-modules jdk.incubator.vector";
-    Optional<Module> vectorApi = ModuleLayer.boot().findModule("jdk.incubator.vector");
+    Optional<Module> vectorApi = vectorApi();
     if (vectorApi.isPresent()) {
       try {
         read.accept(vectorApi.get());
@@ -37,6 +37,15 @@ public final class Simd {
     System.getLogger("org.sundials4j")
         .log(System.Logger.Level.DEBUG, "Using plain loops, because " + why);
     return plain;
+  }
+
+  /** Looks for a class of the module, since one that an agent has added is in no boot layer. */
+  private static Optional<Module> vectorApi() {
+    try {
+      return Optional.of(Class.forName("jdk.incubator.vector.Vector", false, null).getModule());
+    } catch (ClassNotFoundException absent) {
+      return Optional.empty();
+    }
   }
 
   /** Returns a b + c: in one rounding where the processor is known to do that fast. */

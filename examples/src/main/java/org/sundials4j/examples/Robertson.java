@@ -3,15 +3,25 @@ package org.sundials4j.examples;
 import java.util.Locale;
 import org.sundials4j.Backend;
 import org.sundials4j.CrossValidation;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
+import org.sundials4j.Objective;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Sundials;
 import org.sundials4j.Trajectory;
 
-/** Robertson's stiff kinetics, with sensitivities to its rate constants, on both backends. */
+/** Robertson's stiff kinetics, with sensitivities and a gradient by its rates, on both backends. */
 public final class Robertson {
-  private static final double[] TIMES = {0.4, 40, 4e7};
+  private static final double[] TIMES = {0.4, 4, 40};
+
+  /** G = y₀(40), so that its gradient is the first column of the last sensitivities. */
+  private static final Objective LEFT = Objective.terminal(40, (t, y, k) -> y[0]);
+
+  private static final IntegratorOptions OPTIONS =
+      IntegratorOptions.builder().tolerances(1e-8, 1e-14).build();
+  private static final IntegratorOptions WITH_SENSITIVITIES =
+      OPTIONS.toBuilder().sensitivities(Sensitivities.allParameters()).build();
 
   private Robertson() {}
 
@@ -26,36 +36,39 @@ public final class Robertson {
             .initialState(1, 0, 0)
             .parameters(0.04, 1e4, 3e7)
             .build();
-    IntegratorOptions options =
-        IntegratorOptions.builder()
-            .tolerances(1e-8, 1e-14)
-            .sensitivities(Sensitivities.allParameters())
-            .build();
 
-    print(Sundials.backend("java"), kinetics, options);
+    print(Sundials.backend("java"), kinetics);
     Backend preferred = Sundials.backend("auto");
     if (preferred.name().equals("native")) {
-      print(preferred, kinetics, options);
-      System.out.println(CrossValidation.of(kinetics, options, TIMES).report());
+      print(preferred, kinetics);
+      System.out.println(CrossValidation.of(kinetics, WITH_SENSITIVITIES, TIMES).report());
+      System.out.println(CrossValidation.of(kinetics, OPTIONS, LEFT).report());
     }
   }
 
-  private static void print(Backend backend, OdeProblem problem, IntegratorOptions options) {
-    long start = System.nanoTime();
-    Trajectory run = backend.solve(problem, options, TIMES);
+  private static void print(Backend backend, OdeProblem problem) {
+    Trajectory run = backend.solve(problem, WITH_SENSITIVITIES, TIMES);
     System.out.printf(
         Locale.ROOT,
-        "%s backend: %d steps, %d calls of f, %.0f ms in a cold JVM%n",
+        "%s backend: forward sensitivities, in %d steps%n",
         backend.name(),
-        run.statistics().steps(),
-        run.statistics().functionCalls(),
-        (System.nanoTime() - start) / 1e6);
+        run.statistics().steps());
     for (int k = 0; k < run.size(); k++) {
       printRow("t = " + run.time(k), "y", run.state(k));
       for (int j = 0; j < 3; j++) {
-        printRow("", "dy/dp[" + j + "]", run.sensitivity(k, j));
+        printRow("", "dy/dk[" + j + "]", run.sensitivity(k, j));
       }
     }
+
+    Gradient gradient = backend.gradient(problem, OPTIONS, LEFT);
+    System.out.printf(
+        Locale.ROOT,
+        "%s backend: adjoint gradient of G = y[0](40) = %.7f, in %d steps forward and %d back%n",
+        backend.name(),
+        gradient.value(),
+        gradient.forwardStatistics().steps(),
+        gradient.backwardStatistics().steps());
+    printRow("", "dG/dk", gradient.byParameters());
     System.out.println();
   }
 
