@@ -143,6 +143,15 @@ public final class NonlinearOptions implements Serializable {
     return functionPrecision;
   }
 
+  /** The options of a plain solve that runs to nearly full precision. */
+  NonlinearOptions forCheck() {
+    Builder builder = toBuilder();
+    builder.sensitivities = Sensitivities.none();
+    builder.residualTolerance = null;
+    builder.stepTolerance = null;
+    return builder.build();
+  }
+
   /** Collects the settings of {@link NonlinearOptions}. Not thread-safe. */
   public static final class Builder {
     private NonlinearStrategy strategy = NonlinearStrategy.lineSearch();

@@ -188,6 +188,16 @@ public final class Sensitivities implements Serializable {
         });
   }
 
+  /** Returns this request under error control, at the tolerances that follow from the state's. */
+  Sensitivities withDefaultControl() {
+    return with(
+        s -> {
+          s.errorControl = true;
+          s.tolerances = null;
+          s.parameterTolerances.clear();
+        });
+  }
+
   Sensitivities withTolerancesTimes(double factor) {
     return with(
         s -> {
