@@ -35,7 +35,7 @@ class HeldMonitorsTest {
   @ParameterizedTest
   @MethodSource("runs")
   void inASolve(ShortRun run) {
-    run.solve().apply(backend, problems);
+    assertThat(run.solve().apply(backend, problems)).hasSameSizeAs(run.expected());
     assertThat(called).isNotEmpty();
   }
 

@@ -152,7 +152,7 @@ class KrylovRefusalTest {
 
   private static List<Calls> eachRefusal(Function<Calls, double[]> solve) {
     Calls undisturbed = new Calls(-1);
-    solve.apply(undisturbed);
+    assertThat(solve.apply(undisturbed)).hasSameSizeAs(RATES);
     assertThat(undisturbed.made).isGreaterThan(20);
     return IntStream.range(0, undisturbed.made).mapToObj(Calls::new).toList();
   }
