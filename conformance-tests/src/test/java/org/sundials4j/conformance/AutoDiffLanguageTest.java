@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Named.named;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.DoubleUnaryOperator;
@@ -16,9 +15,7 @@ import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.OdeFunction;
-import org.sundials4j.OdeProblem;
 import org.sundials4j.RecoverableException;
-import org.sundials4j.autodiff.AutoDiff;
 
 /** Each way of writing a function that the manual promises, against difference quotients. */
 class AutoDiffLanguageTest {
@@ -304,17 +301,6 @@ class AutoDiffLanguageTest {
   @ParameterizedTest
   @MethodSource("ways")
   void derivativesHoldFarFromWhereTheyWereMade(OdeFunction function) {
-    OdeProblem problem =
-        AutoDiff.derive(
-            OdeProblem.builder(function).initialState(1, 1, 1).parameters(1, 1).build());
-    SplittableRandom random = new SplittableRandom(7);
-    for (int k = 0; k < 60; k++) {
-      DerivativeChecks.assertConsistent(
-          problem,
-          random.nextDouble(3),
-          random.doubles(3, 0.1, 2).toArray(),
-          random.doubles(2, 0.1, 2).toArray(),
-          random);
-    }
+    DerivativeChecks.assertDerived(function);
   }
 }

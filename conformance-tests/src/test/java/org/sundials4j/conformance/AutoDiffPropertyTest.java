@@ -2,7 +2,6 @@ package org.sundials4j.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,7 +9,6 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,10 +28,10 @@ class AutoDiffPropertyTest {
         IntStream.range(0, FUNCTIONS)
             .mapToObj(seed -> new RandomFunction(seed, SIZE).source("F" + seed))
             .toList();
-    try (URLClassLoader loader = compile(folder, String.join("\n", sources))) {
+    try (URLClassLoader loader = Sources.compile(folder, String.join("\n", sources))) {
       for (int seed = 0; seed < FUNCTIONS; seed++) {
         try {
-          check(instance(loader, "F" + seed), new SplittableRandom(seed));
+          check(Sources.instance(loader, "F" + seed), new SplittableRandom(seed));
         } catch (AssertionError | RuntimeException e) {
           throw new AssertionError(sources.get(seed), e);
         }
@@ -48,6 +46,8 @@ class AutoDiffPropertyTest {
         "Math.atan2(a, b)",
         "Math.pow(a, b)",
         "Math.acos(a)",
+        "Math.exp(a) / Math.cosh(b)",
+        "Math.copySign(Math.pow(a, b), Math.max(a, b))",
         "Math.IEEEremainder(a, b)",
         "Math.fma(y[#], p[#], a)"
       })
@@ -60,34 +60,15 @@ class AutoDiffPropertyTest {
     String source =
         "class Long0 implements org.sundials4j.OdeFunction { public void evaluate(double t, double[] y, double[] p, double[] f) { double a = y[0], b = y[1], c; %s } }"
             .formatted(steps);
-    try (URLClassLoader loader = compile(folder, source)) {
+    try (URLClassLoader loader = Sources.compile(folder, source)) {
       double[] start = new SplittableRandom(1).doubles(300, 0.1, 0.9).toArray();
       OdeProblem problem =
-          OdeProblem.builder(instance(loader, "Long0"))
+          OdeProblem.builder(Sources.instance(loader, "Long0"))
               .initialState(start)
               .parameters(start)
               .build();
       assertThat(AutoDiff.derive(problem).adjointFunction()).isPresent();
     }
-  }
-
-  private static URLClassLoader compile(Path folder, String source) throws Exception {
-    Path file = Files.writeString(folder.resolve("Functions.java"), source);
-    String api =
-        Path.of(OdeFunction.class.getProtectionDomain().getCodeSource().getLocation().toURI())
-            .toString();
-    assertThat(
-            ToolProvider.getSystemJavaCompiler()
-                .run(null, null, null, "-proc:none", "-cp", api, file.toString()))
-        .isZero();
-    return new URLClassLoader(new URL[] {folder.toUri().toURL()});
-  }
-
-  private static OdeFunction instance(ClassLoader loader, String name)
-      throws ReflectiveOperationException {
-    var constructor = loader.loadClass(name).getDeclaredConstructor();
-    constructor.setAccessible(true);
-    return (OdeFunction) constructor.newInstance();
   }
 
   @Test

@@ -14,6 +14,7 @@ import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.OdeSensitivityFunction;
 import org.sundials4j.Structure;
+import org.sundials4j.autodiff.AutoDiff;
 
 /** Reads the derivative callbacks of a problem, and holds them against each other and against f. */
 final class DerivativeChecks {
@@ -143,6 +144,22 @@ final class DerivativeChecks {
     double[] change = vector(size, out -> forward.evaluate(t, y, p, new double[size], dp, out));
     assertThat(dot(byParameters, dp))
         .isCloseTo(dot(lambda, change), within(1e-11 * size * largest(change)));
+  }
+
+  /** Derives a function of three states and two parameters, and checks it at points far away. */
+  static void assertDerived(OdeFunction function) {
+    OdeProblem problem =
+        AutoDiff.derive(
+            OdeProblem.builder(function).initialState(1, 1, 1).parameters(1, 1).build());
+    SplittableRandom random = new SplittableRandom(7);
+    for (int k = 0; k < 60; k++) {
+      assertConsistent(
+          problem,
+          random.nextDouble(3),
+          random.doubles(3, 0.1, 2).toArray(),
+          random.doubles(2, 0.1, 2).toArray(),
+          random);
+    }
   }
 
   static void assertInside(Structure structure, double[][] matrix) {

@@ -34,7 +34,7 @@ public final class Calculus {
   /** Tells whether a node's partial derivatives are finite wherever the function is. */
   public static boolean isRegular(Node node) {
     return switch (node.op().name()) {
-      case "add", "subtract", "multiply", "negate", "copy" -> true;
+      case "add", "subtract", "multiply", "negate", "copy" -> node.op().gauged() == 0;
       case "divide" -> node.operand(1).isConstant();
       default -> !node.isActive();
     };
@@ -50,7 +50,30 @@ public final class Calculus {
     return plus(sum, graph.apply(harmless ? Op.MULTIPLY : product, partial, factor));
   }
 
-  private Node partial(Node result, int k) {
+  /** Returns a partial derivative, which takes a gauged derivative to a gauged one. */
+  private Node partial(Node node, int k) {
+    Op op = node.op();
+    Node one = graph.truth(true);
+    Node result = op.gaugesResult() ? node : one;
+    Node operand = op.gauges(k) ? node.operand(k) : one;
+    if (op.name().equals("pow") && k == 0) {
+      return graph.apply(Op.POWER_SLOPE, node.operand(0), node.operand(1), node, result, operand);
+    }
+    Node plain = plainPartial(node, k);
+    if (op.gauged() == 0 || plain.is(0)) {
+      return plain;
+    }
+    // The quotient of a rule is not formed until both its parts are in range.
+    boolean isQuotient = plain.is(Op.DIVIDE) && plain.id() > node.id();
+    return graph.apply(
+        Op.GAUGED_QUOTIENT,
+        isQuotient ? plain.operand(0) : plain,
+        isQuotient ? plain.operand(1) : one,
+        result,
+        operand);
+  }
+
+  private Node plainPartial(Node result, int k) {
     Node a = result.operand(0);
     Node b = result.operand(Math.min(1, result.arity() - 1));
     Node one = graph.truth(true);
@@ -62,19 +85,19 @@ public final class Calculus {
       case "negate" -> number(-1);
       case "multiply" -> first ? b : a;
       case "fma" -> k == 2 ? one : first ? b : a;
-      case "divide" -> first ? inverse(b) : negative(over(result, b));
+      case "divide" -> first ? inverse(b) : over(negative(result), b);
       case "remainder", "IEEEremainder" -> first ? one : math("rint", over(minus(result, a), b));
       case "select" -> first ? number(0) : k == 1 ? a : graph.apply(Op.NOT, a);
-      case "min" -> first ? graph.apply(Op.AT_MOST, a, b) : graph.apply(Op.LESS, b, a);
-      case "max" -> first ? graph.apply(Op.AT_MOST, b, a) : graph.apply(Op.LESS, a, b);
-      case "abs" -> sign(a);
-      case "copySign" -> first ? times(sign(a), math("copySign", one, b)) : number(0);
+      case "larger", "smaller" -> first ? result.operand(2) : minus(one, result.operand(2));
+      case "magnitude" -> minus(plus(b, b), one);
+      case "abs" -> math("copySign", one, a);
+      case "signed" -> first ? result.operand(2) : number(0);
       case "scalb" -> first ? graph.apply(result.op(), one, b) : number(0);
       case "toRadians", "toDegrees" -> graph.apply(result.op(), one);
       case "sqrt" -> over(number(0.5), math("abs", result));
       case "cbrt" -> over(number(1.0 / 3), square(result));
       case "hypot" -> scale(first ? a : b, inverse(result));
-      case "pow" -> first ? scale(b, math("pow", a, minus(b, one))) : scale(result, math("log", a));
+      case "pow" -> scale(result, math("log", a));
       case "exp" -> result;
       case "expm1" -> math("exp", a);
       case "log" -> inverse(a);
@@ -92,10 +115,6 @@ public final class Calculus {
       case "tanh" -> square(inverse(math("cosh", a))); // 1 − tanh² would cancel.
       default -> throw new IllegalStateException("no rule for " + result.op());
     };
-  }
-
-  private Node sign(Node a) {
-    return graph.apply(Op.SELECT, graph.apply(Op.LESS, a, number(0)), number(-1), number(1));
   }
 
   private Node number(double value) {

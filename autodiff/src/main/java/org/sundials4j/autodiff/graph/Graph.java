@@ -1,17 +1,19 @@
 package org.sundials4j.autodiff.graph;
 
-import java.nio.DoubleBuffer;
+import java.nio.LongBuffer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.DoubleStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes nodes, leaving out the operations whose result is plain. */
 public final class Graph {
 
-  private final Map<DoubleBuffer, Integer> tableStarts = new LinkedHashMap<>();
+  private final Map<LongBuffer, Integer> tableStarts = new LinkedHashMap<>();
   private int tableLength;
   private int size;
   private int segment;
@@ -47,7 +49,8 @@ public final class Graph {
 
   /** Returns the entry of a table of constants at an index that varies. */
   public Node lookUp(double[] table, Node index) {
-    int start = tableStarts.computeIfAbsent(DoubleBuffer.wrap(table), unused -> tableLength);
+    long[] bits = DoubleStream.of(table).mapToLong(Double::doubleToRawLongBits).toArray();
+    int start = tableStarts.computeIfAbsent(LongBuffer.wrap(bits), unused -> tableLength);
     tableLength = Math.max(tableLength, start + table.length);
     return verbatim(
         Op.LOOK_UP, constant(start), apply(Op.CLAMP_INDEX, index, constant(table.length)));
@@ -55,9 +58,10 @@ public final class Graph {
 
   /** Returns all tables, end to end. */
   public double[] tables() {
-    DoubleBuffer all = DoubleBuffer.allocate(tableLength);
-    tableStarts.keySet().forEach(table -> all.put(table.array()));
-    return all.array();
+    return tableStarts.keySet().stream()
+        .flatMapToLong(table -> LongStream.of(table.array()))
+        .mapToDouble(Double::longBitsToDouble)
+        .toArray();
   }
 
   public Node verbatim(Op op, Node... operands) {
@@ -82,7 +86,7 @@ public final class Graph {
       case "subtract" -> b.is(0) ? a : null;
       case "multiply", "scale", "and" ->
           a.is(0) || b.is(0) ? zero : a.is(1) ? b : b.is(1) ? a : null;
-      case "pow" -> b.is(2) ? apply(Op.MULTIPLY, a, a) : b.is(1) ? a : b.is(0) ? one : null;
+      case "pow" -> b.is(1) ? a : b.is(0) ? one : null;
       case "not" -> a.is(Op.NOT) ? a.operand(0) : null;
       case "select" ->
           a.isConstant()

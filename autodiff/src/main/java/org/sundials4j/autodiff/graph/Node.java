@@ -15,6 +15,7 @@ public final class Node {
   private final double value;
   private final int input;
   private final int dependence;
+  private final boolean exponential;
   private final @Nullable String defect;
 
   /** A leaf: a constant if {@code input} is negative and there is no defect. */
@@ -24,6 +25,7 @@ public final class Node {
     this.input = input;
     this.dependence = dependence;
     this.defect = defect;
+    exponential = false;
     segment = -1;
     op = null;
     operands = NONE;
@@ -37,12 +39,15 @@ public final class Node {
     value = Double.NaN;
     input = -1;
     int union = 0;
+    boolean anyExponential = false;
     String inherited = null;
     for (Node operand : operands) {
       union |= operand.dependence;
+      anyExponential |= operand.exponential;
       inherited = inherited == null ? operand.defect : inherited;
     }
-    dependence = op.isStep() ? 0 : union;
+    dependence = op.isPassive() ? 0 : union;
+    exponential = dependence != 0 && ExponentRange.isExponential(op, anyExponential);
     defect = inherited;
   }
 
@@ -101,6 +106,11 @@ public final class Node {
 
   public boolean isActive() {
     return dependence != 0;
+  }
+
+  /** Tells whether this is active, and made of an exponential or power by plain arithmetic. */
+  boolean isExponential() {
+    return exponential;
   }
 
   /** Returns why the value cannot be known from the inputs, if it cannot. */

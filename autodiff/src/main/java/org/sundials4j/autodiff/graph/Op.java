@@ -2,13 +2,17 @@ package org.sundials4j.autodiff.graph;
 
 import java.lang.reflect.Method;
 import java.util.Arrays;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
  * An elementary operation: a pure static method that never throws. Its integer arguments and result
  * are carried in doubles.
+ *
+ * @param gauged a bit for the result and then each operand whose derivative is scaled, as {@link
+ *     ExponentRange} describes
  */
-public record Op(Method method) {
+public record Op(Method method, int gauged) {
   public static final Op ADD = own("add");
   public static final Op SUBTRACT = own("subtract");
   public static final Op MULTIPLY = own("multiply");
@@ -35,6 +39,25 @@ public record Op(Method method) {
   /** The entry of {@link Graph#tables()} at the position that the method returns. */
   public static final Op LOOK_UP = own("position");
 
+  static final Op ZERO_PRODUCT = own("zeroProduct");
+  static final Op LARGER = own("larger");
+  static final Op SMALLER = own("smaller");
+  static final Op MAGNITUDE = own("magnitude");
+  static final Op SIGNED = own("signed");
+  static final Op LEAD = own("lead");
+  static final Op SIGN_AHEAD = own("signAhead");
+  static final Op GAUGED_QUOTIENT = own("gaugedQuotient");
+  static final Op POWER_SLOPE = own("powerSlope");
+
+  /** Parts of derivatives, which are not differentiated in their turn, and a signed zero. */
+  private static final Set<String> PASSIVE =
+      Set.of("scale", "lead", "signAhead", "gaugedQuotient", "powerSlope", "zeroProduct");
+
+  /** The operation of a method, with plain derivatives. */
+  public Op(Method method) {
+    this(method, 0);
+  }
+
   private static Op own(String name) {
     return new Op(
         Stream.of(Primitives.class.getMethods())
@@ -57,9 +80,27 @@ public record Op(Method method) {
     return method.getName();
   }
 
-  /** Tells whether the result is constant between jumps, so that its derivative is zero. */
-  boolean isStep() {
-    return method.getReturnType() != double.class || Calculus.STEPS.contains(name());
+  Op gaugingResult() {
+    return new Op(method, gauged | 1);
+  }
+
+  Op gauging(int operand) {
+    return new Op(method, gauged | (2 << operand));
+  }
+
+  boolean gaugesResult() {
+    return (gauged & 1) != 0;
+  }
+
+  boolean gauges(int operand) {
+    return (gauged & (2 << operand)) != 0;
+  }
+
+  /** Tells whether the result has no derivative, as when it is constant between jumps. */
+  boolean isPassive() {
+    return method.getReturnType() != double.class
+        || Calculus.STEPS.contains(name())
+        || PASSIVE.contains(name());
   }
 
   double evaluate(Node[] constants) {

@@ -40,6 +40,65 @@ public final class Primitives {
     return Double.isNaN(product) && (a == 0 || b == 0) ? 0 : product;
   }
 
+  /** A product of which one factor is known to be zero. */
+  public static double zeroProduct(double a, double b) {
+    return a * b;
+  }
+
+  /** The maximum, whose derivative by {@code a} is {@code weight}. */
+  public static double larger(double a, double b, double weight) {
+    return Math.max(a, b);
+  }
+
+  /** The minimum, whose derivative by {@code a} is {@code weight}. */
+  public static double smaller(double a, double b, double weight) {
+    return Math.min(a, b);
+  }
+
+  /** The absolute value, whose derivative is 2 {@code weight} − 1. */
+  public static double magnitude(double a, double weight) {
+    return Math.abs(a);
+  }
+
+  /** A magnitude with the sign of {@code b}, whose derivative by the magnitude is {@code slope}. */
+  public static double signed(double magnitude, double b, double slope) {
+    return Math.copySign(magnitude, b);
+  }
+
+  /** Returns 1 if a is above b or about to be, 0 if it is below, and ½ if they stay level. */
+  public static double lead(double a, double b, double rateOfA, double rateOfB) {
+    return a > b ? 1 : a < b ? 0 : rateOfA > rateOfB ? 1 : rateOfA < rateOfB ? 0 : 0.5;
+  }
+
+  /** Returns the sign that copySign(a, b) gives, or is about to give if both are zero. */
+  public static double signAhead(double a, double b, double rateOfB) {
+    return Math.copySign(1, a == 0 && b == 0 && Math.abs(rateOfB) > 0 ? rateOfB : b);
+  }
+
+  /** Returns a power of two that takes a value away from overflow and underflow; mostly 1. */
+  static double gauge(double value) {
+    double size = Math.abs(value);
+    if (size > 0x1p64) {
+      return Math.scalb(1.0, -Math.min(Math.getExponent(size), -Double.MIN_EXPONENT));
+    }
+    return size < 0x1p-768 && size > 0 ? 0x1p256 : 1;
+  }
+
+  /** The partial derivative {@code numerator / denominator} between two gauged values. */
+  public static double gaugedQuotient(
+      double numerator, double denominator, double result, double operand) {
+    return numerator * gauge(result) / (denominator * gauge(operand));
+  }
+
+  /** The derivative of {@code power} = aᵇ by a, between two gauged values. */
+  public static double powerSlope(double a, double b, double power, double result, double operand) {
+    return scale(
+        b,
+        Double.isFinite(power) && Math.abs(power) >= Double.MIN_NORMAL
+            ? gaugedQuotient(power, a, result, operand)
+            : gaugedQuotient(Math.pow(a, b - 1), 1, result, operand));
+  }
+
   public static double select(int condition, double ifTrue, double ifFalse) {
     return condition != 0 ? ifTrue : ifFalse;
   }

@@ -8,6 +8,7 @@ import java.lang.reflect.Field;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.sundials4j.autodiff.graph.Graph;
 import org.sundials4j.autodiff.graph.Node;
@@ -15,8 +16,8 @@ import org.sundials4j.autodiff.graph.Op;
 
 /** Carries out the instructions on arrays and fields. */
 final class Accesses {
-  /** A field: its class, its place among that class's slots, and its size on the stack. */
-  record Slot(Class<?> owner, int index, int size) {}
+  /** A field: its class, its place among that class's slots, and its type. */
+  record Slot(Class<?> owner, int index, Class<?> type) {}
 
   private final Tracer tracer;
   private final Graph graph;
@@ -29,9 +30,10 @@ final class Accesses {
   }
 
   static Slot slot(FieldInsnNode instruction, Class<?> from) {
-    Field field = Classes.field(Classes.named(instruction.owner, from), instruction.name);
+    Field field =
+        Classes.field(Classes.named(instruction.owner, from), instruction.name, instruction.desc);
     Class<?> owner = field.getDeclaringClass();
-    return new Slot(owner, Classes.fields(owner).indexOf(field), Arithmetic.size(field.getType()));
+    return new Slot(owner, Classes.fields(owner).indexOf(field), field.getType());
   }
 
   Instance instance(Object reference) {
@@ -47,14 +49,15 @@ final class Accesses {
 
   void field(int opcode, Slot slot, Route route) {
     boolean writes = opcode == PUTFIELD || opcode == PUTSTATIC;
-    Object value = route.pop(writes ? slot.size() : 0);
+    int size = Arithmetic.size(slot.type());
+    Object value = route.pop(writes ? size : 0);
     Instance owner = opcode >= GETFIELD ? instance(route.take(1)) : heap.statics(slot.owner());
     if (opcode >= GETFIELD && Classes.isPlatform(owner.type)) {
       throw tracer.stack.refuse("it uses a field of " + owner.type.getName());
     } else if (writes) {
-      heap.write(owner, slot.index(), value);
+      heap.write(owner, slot.index(), tracer.arithmetic.stored(value, slot.type()));
     } else {
-      route.push(heap.read(owner, slot.index()), slot.size());
+      route.push(heap.read(owner, slot.index()), size);
     }
   }
 
@@ -87,7 +90,15 @@ final class Accesses {
     Object value = route.pop(size);
     Object index = route.take(1);
     Instance array = instance(route.take(1));
-    heap.write(array, position(array, index, route), value);
+    store(array, position(array, index, route), value);
+  }
+
+  private void store(Instance array, int position, Object value) {
+    Class<?> element = array.type.getComponentType();
+    if (!element.isPrimitive()) {
+      tracer.calls.references.check(value, element, "an ArrayStoreException");
+    }
+    heap.write(array, position, tracer.arithmetic.stored(value, element));
   }
 
   private int position(Instance array, Object index, Route route) {
@@ -106,12 +117,23 @@ final class Accesses {
   }
 
   Instance newArray(Class<?> type, int rank, Route route) {
-    int[] lengths = new int[rank];
+    Object[] lengths = new Object[rank];
     for (int k = rank - 1; k >= 0; k--) {
-      lengths[k] = fixed(route.take(1), "the length of an array");
-      if (lengths[k] < 0) {
+      lengths[k] = route.take(1);
+    }
+    return newArray(type, lengths);
+  }
+
+  Instance newArray(Class<?> type, Object... given) {
+    int[] lengths =
+        Stream.of(given).mapToInt(each -> fixed(each, "the length of an array")).toArray();
+    double elements = 1;
+    for (int length : lengths) {
+      if (length < 0) {
         throw tracer.fail("a negative array length");
       }
+      elements *= length;
+      heap.requireRoom(elements);
     }
     return allocate(type, lengths, 0);
   }
@@ -128,6 +150,11 @@ final class Accesses {
   void copy(Object... arguments) {
     Instance source = instance(arguments[0]);
     Instance target = instance(arguments[2]);
+    if (!source.type.isArray()
+        || (source.type != target.type
+            && !Stream.of(source.type, target.type).allMatch(Object[].class::isAssignableFrom))) {
+      throw tracer.fail("an ArrayStoreException");
+    }
     int start = fixed(arguments[3], "the range to copy");
     List<Object> values =
         elements(
@@ -136,7 +163,7 @@ final class Accesses {
             fixed(arguments[4], "the range to copy"));
     requireRange(target, start, values.size());
     for (int i = 0; i < values.size(); i++) {
-      heap.write(target, start + i, values.get(i));
+      store(target, start + i, values.get(i));
     }
   }
 

@@ -5,8 +5,11 @@ import static org.objectweb.asm.Opcodes.FCMPG;
 import static org.objectweb.asm.Opcodes.FCMPL;
 import static org.objectweb.asm.Opcodes.GOTO;
 import static org.objectweb.asm.Opcodes.I2B;
+import static org.objectweb.asm.Opcodes.I2C;
 import static org.objectweb.asm.Opcodes.I2L;
+import static org.objectweb.asm.Opcodes.I2S;
 import static org.objectweb.asm.Opcodes.IADD;
+import static org.objectweb.asm.Opcodes.IAND;
 import static org.objectweb.asm.Opcodes.IDIV;
 import static org.objectweb.asm.Opcodes.IFEQ;
 import static org.objectweb.asm.Opcodes.IFGE;
@@ -24,10 +27,13 @@ import static org.objectweb.asm.Opcodes.ISUB;
 import static org.objectweb.asm.Opcodes.IUSHR;
 import static org.objectweb.asm.Opcodes.LCMP;
 
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.sundials4j.autodiff.graph.Graph;
 import org.sundials4j.autodiff.graph.Node;
 import org.sundials4j.autodiff.graph.Op;
+import org.sundials4j.autodiff.graph.Operations;
 import org.sundials4j.autodiff.graph.Primitives;
 
 /** Computes with numbers: on the spot if they are known, and as nodes if not. */
@@ -39,12 +45,18 @@ final class Arithmetic {
   private static final List<Op> ON_DOUBLES =
       List.of(Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER, Op.NEGATE);
 
+  /** The instructions that make an int narrower; that for a boolean takes 1 as its operand. */
+  private static final Map<Class<?>, Integer> NARROWING =
+      Map.of(byte.class, I2B, char.class, I2C, short.class, I2S, boolean.class, IAND);
+
   private final Tracer tracer;
   private final Graph graph;
+  private final Operations operations;
 
   Arithmetic(Tracer tracer, Graph graph) {
     this.tracer = tracer;
     this.graph = graph;
+    operations = new Operations(graph);
   }
 
   static int size(Class<?> type) {
@@ -97,9 +109,14 @@ final class Arithmetic {
           : unsupported("it does float arithmetic on a value that varies", a, b);
     }
     Op op = ON_DOUBLES.get((operation - IADD) / 4);
-    return operation == INEG
-        ? graph.apply(op, tracer.node(a))
-        : graph.apply(op, tracer.node(a), tracer.node(b));
+    return operation == INEG ? apply(op, a) : apply(op, a, b);
+  }
+
+  /** Returns the result of an operation on doubles, of which some are not known. */
+  Node apply(Op op, Object... operands) {
+    Node[] nodes = new Node[operands.length];
+    Arrays.setAll(nodes, k -> tracer.node(operands[k]));
+    return operations.apply(op, nodes);
   }
 
   Object integer(int opcode, Object a, Object b) {
@@ -130,16 +147,30 @@ final class Arithmetic {
   }
 
   Object convert(Object value, Class<?> from, Class<?> to) {
-    if (from == to || !(value instanceof Node node)) {
-      return value instanceof Values.Choice
-          ? convert(tracer.node(value), from, to)
-          : Values.widen(value, to);
+    if (from == to) {
+      return value;
+    } else if (value instanceof Values.Choice choice) {
+      return Values.merge(
+          graph,
+          choice.condition,
+          convert(choice.ifTrue, from, to),
+          convert(choice.ifFalse, from, to));
+    }
+    if (!(value instanceof Node node)) {
+      return Values.widen(value, to);
+    } else if (NARROWING.containsKey(to)) {
+      return integer(NARROWING.get(to), convert(node, from, int.class), 1);
     } else if (to == float.class) {
       return unsupported("it rounds a value that varies to a float", node);
     } else if (to == int.class) {
       return graph.apply(from == long.class ? Op.LOW_BITS : Op.TO_INT, node);
     }
     return to == long.class ? graph.apply(Op.TO_LONG, node) : node;
+  }
+
+  /** Returns what is left of a value in a field, array element or result of the given type. */
+  Object stored(Object value, Class<?> type) {
+    return NARROWING.containsKey(type) ? convert(value, int.class, type) : value;
   }
 
   /** Returns a value that is refused only if a result comes to depend on it. */
@@ -175,7 +206,8 @@ final class Arithmetic {
       if (a instanceof Node || b instanceof Node) {
         return unsupported("it compares objects that vary", a, b);
       }
-      return graph.truth(a.equals(b) == (opcode == IF_ACMPEQ || opcode == IFNULL));
+      Node same = tracer.calls.references.same(a, b);
+      return opcode == IF_ACMPEQ || opcode == IFNULL ? same : graph.apply(Op.NOT, same);
     }
     Object b = opcode >= IF_ICMPEQ ? route.take(1) : (Object) 0;
     Object a = route.take(1);
@@ -203,11 +235,11 @@ final class Arithmetic {
     int opposite = IFEQ + ((relation - IFEQ) ^ 1);
     Node result =
         switch (negated ? opposite : relation) {
-          case IFEQ -> graph.apply(Op.EQUAL, of.left(), of.right());
-          case IFLT -> graph.apply(Op.LESS, of.left(), of.right());
-          case IFGE -> graph.apply(Op.AT_MOST, of.right(), of.left());
-          case IFGT -> graph.apply(Op.LESS, of.right(), of.left());
-          default -> graph.apply(Op.AT_MOST, of.left(), of.right());
+          case IFEQ -> apply(Op.EQUAL, of.left(), of.right());
+          case IFLT -> apply(Op.LESS, of.left(), of.right());
+          case IFGE -> apply(Op.AT_MOST, of.right(), of.left());
+          case IFGT -> apply(Op.LESS, of.right(), of.left());
+          default -> apply(Op.AT_MOST, of.left(), of.right());
         };
     return negated ? graph.apply(Op.NOT, result) : result;
   }

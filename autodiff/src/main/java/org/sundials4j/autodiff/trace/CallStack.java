@@ -1,6 +1,7 @@
 package org.sundials4j.autodiff.trace;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class CallStack {
   private static final int DEEPEST = 200;
   private static final int SHOWN = 4;
+  private static final String OPENING = "cannot differentiate ";
 
   static final class Frame {
     final Code code;
@@ -22,6 +24,9 @@ final class CallStack {
   private final Deque<Frame> frames = new ArrayDeque<>();
 
   private @Nullable Code entry;
+
+  /** How many instructions have been followed, in all frames. */
+  long instructions;
 
   Frame enter(Code code) {
     if (entry == null && isUsers(code.owner)) {
@@ -50,6 +55,18 @@ final class CallStack {
     return new IllegalArgumentException(describe(reason));
   }
 
+  /** Returns the refusal for something that went wrong in the tracer, unless it is one already. */
+  IllegalArgumentException refuse(Throwable failure) {
+    return failure instanceof IllegalArgumentException refusal
+            && String.valueOf(refusal.getMessage()).startsWith(OPENING)
+        ? refusal
+        : new IllegalArgumentException(describe("following it failed with " + failure), failure);
+  }
+
+  IllegalArgumentException unreadable(String code) {
+    return refuse("it calls " + code + ", whose bytecode cannot be read");
+  }
+
   IllegalArgumentException closed(Class<?> type) {
     return refuse(
         type.getModule()
@@ -59,13 +76,22 @@ final class CallStack {
   }
 
   String describe(String reason) {
-    List<String> places =
-        frames.stream()
-            .filter(frame -> isUsers(frame.code.owner))
-            .limit(SHOWN)
-            .map(frame -> frame.code.locate(frame.at).toString())
-            .toList();
-    return "cannot differentiate "
+    List<String> places = new ArrayList<>();
+    Frame outermost = null;
+    for (Frame frame : frames) {
+      if (isUsers(frame.code.owner)) {
+        outermost = frame;
+        if (places.size() < SHOWN - 1) {
+          places.add(frame.code.locate(frame.at).toString());
+          outermost = null;
+        }
+      }
+    }
+    // The function itself is named however deep in a library the trouble lies.
+    if (outermost != null) {
+      places.add(outermost.code.locate(outermost.at).toString());
+    }
+    return OPENING
         + (places.isEmpty() ? "the function" : String.join(", called from ", places))
         + ": "
         + reason;
@@ -73,6 +99,7 @@ final class CallStack {
 
   private static boolean isUsers(Class<?> type) {
     return !Classes.isPlatform(type)
-        && !type.getPackageName().matches("org\\.sundials4j(\\.autodiff.*)?");
+        && !type.getPackageName().equals("org.sundials4j")
+        && !type.getPackageName().startsWith("org.sundials4j.autodiff");
   }
 }

@@ -1,5 +1,6 @@
 package org.sundials4j.autodiff.trace;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.H_INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.H_NEWINVOKESPECIAL;
@@ -24,7 +25,7 @@ record Callee(Kind kind, Class<?> owner, String name, MethodType signature) {
 
   static Callee of(Method method) {
     return new Callee(
-        Kind.VIRTUAL, method.getDeclaringClass(), method.getName(), Classes.signature(method));
+        Kind.VIRTUAL, method.getDeclaringClass(), method.getName(), Methods.signature(method));
   }
 
   static Callee named(int opcode, String owner, String name, String descriptor, Class<?> from) {
@@ -32,7 +33,19 @@ record Callee(Kind kind, Class<?> owner, String name, MethodType signature) {
         opcode == INVOKESTATIC
             ? Kind.STATIC
             : opcode == INVOKESPECIAL ? Kind.SPECIAL : Kind.VIRTUAL;
-    return new Callee(kind, Classes.named(owner, from), name, Classes.signature(descriptor, from));
+    Class<?> named = Classes.named(owner, from);
+    // A call of super looks upward from the direct superclass, whichever it names (JVMS 6.5).
+    boolean ofSuper =
+        kind == Kind.SPECIAL
+            && !name.equals("<init>")
+            && !named.isInterface()
+            && !from.isInterface()
+            && named != from;
+    return new Callee(
+        kind,
+        ofSuper ? requireNonNull(from.getSuperclass()) : named,
+        name,
+        Classes.signature(descriptor, from));
   }
 
   static Callee of(Handle handle, Class<?> from) {

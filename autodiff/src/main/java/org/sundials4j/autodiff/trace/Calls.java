@@ -10,31 +10,40 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.sundials4j.autodiff.graph.Graph;
 
 /** Finds the method that a call runs, and traces it or hands it to the {@link Library}. */
 final class Calls {
-  private record Dispatch(Callee callee, Class<?> receiver) {}
+  private record Dispatch(Callee callee, List<Class<?>> receiver) {}
+
+  final References references;
 
   private final Tracer tracer;
   private final Library library;
-  private final Map<Dispatch, Method> methods = new HashMap<>();
+  private final Map<Callee, Method> resolved = new HashMap<>();
+  private final Map<Dispatch, Method> selected = new HashMap<>();
   private final Map<Object, Optional<Code>> bodies = new HashMap<>();
+  private final Map<InvokeDynamicInsnNode, Lambda.Site> sites = new HashMap<>();
   private final Map<Instance, Closure> closures = new HashMap<>();
 
   Calls(Tracer tracer, Graph graph, Heap heap) {
     this.tracer = tracer;
+    references = new References(tracer, graph);
     library = new Library(tracer, graph, heap);
   }
 
   void execute(Callee callee, Route route) {
-    MethodType type = callee.callType();
+    execute(callee.callType(), route, arguments -> call(callee, arguments));
+  }
+
+  private void execute(MethodType type, Route route, Function<Object[], Object> call) {
     int top = route.top;
     Object[] arguments = pop(type, route);
     try {
-      route.push(call(callee, arguments), Arithmetic.size(type.returnType()));
+      route.push(call.apply(arguments), Arithmetic.size(type.returnType()));
     } catch (UndecidedArgument undecided) {
       int slot = top;
       for (int k = arguments.length - 1; k >= undecided.index; k--) {
@@ -56,17 +65,32 @@ final class Calls {
     }
   }
 
+  static void requireDecided(Object[] arguments) {
+    for (int k = 0; k < arguments.length; k++) {
+      if (arguments[k] instanceof Values.Choice) {
+        throw new UndecidedArgument(k);
+      }
+    }
+  }
+
   void executeDynamic(InvokeDynamicInsnNode site, Code code, Route route) {
     MethodType type =
         code.link(route.at, MethodType.class, () -> Classes.signature(site.desc, code.owner));
-    Object[] arguments = pop(type, route);
+    execute(type, route, arguments -> callDynamic(site, code.owner, type, arguments));
+  }
+
+  private Object callDynamic(
+      InvokeDynamicInsnNode site, Class<?> from, MethodType type, Object[] arguments) {
     if (Closure.isMadeBy(site)) {
-      route.push(new Closure(Closure.body(site, code.owner), List.of(arguments)), 1);
-    } else if (type.returnType() == String.class) {
-      route.push(library.text(), 1);
-    } else {
-      throw tracer.stack.refuse("it uses the dynamic call " + site.name);
+      return new Lambda(
+          sites.computeIfAbsent(site, unused -> Lambda.Site.of(site, from)), List.of(arguments));
+    } else if (PatternSwitch.isMadeBy(site)) {
+      return new PatternSwitch(tracer, site, from).select(type, arguments);
+    } else if (type.returnType() == String.class && site.bsm.getOwner().startsWith("java/lang/")) {
+      return library.text();
     }
+    throw tracer.stack.refuse(
+        "it uses the dynamic call " + site.name + " of " + site.bsm.getOwner().replace('/', '.'));
   }
 
   private static Object[] pop(MethodType type, Route route) {
@@ -87,60 +111,65 @@ final class Calls {
       return made;
     }
     if (callee.name().equals("<init>")) {
-      return callee.owner() == Object.class || callee.owner() == Record.class
-          ? Values.Mark.NOTHING
-          : construct(callee, arguments);
+      return Classes.isPlatform(callee.owner())
+          ? library.construct(callee)
+          : interpret(callee, arguments);
     }
-    Class<?> actual = callee.owner();
-    if (callee.kind() == Callee.Kind.VIRTUAL) {
-      Object receiver = arguments[0];
-      if (receiver instanceof Values.Choice) {
-        throw new UndecidedArgument(0);
-      } else if (receiver instanceof Instance lambda && Lambdas.isLambda(lambda.type)) {
-        receiver =
-            closures.computeIfAbsent(
-                lambda, unused -> Lambdas.open(requireNonNull(lambda.original), tracer));
-      }
-      if (receiver instanceof Closure closure) {
-        if (Modifier.isAbstract(resolve(callee, actual).getModifiers())) {
-          return apply(closure, callee.signature(), arguments);
-        }
-      } else if (!(receiver instanceof Values.Box)) {
-        actual = tracer.accesses.instance(receiver).type;
-      }
+    Method named = resolve(callee);
+    if (Logging.includes(callee)) {
+      return library.log(callee, named, arguments);
+    } else if (callee.kind() != Callee.Kind.STATIC && arguments[0] == Values.Mark.NULL) {
+      throw tracer.fail("a null pointer");
+    } else if (callee.kind() != Callee.Kind.VIRTUAL) {
+      return run(callee, named, named, arguments);
     }
-    Method method = resolve(callee, actual);
-    return Classes.isPlatform(method.getDeclaringClass())
-        ? library.call(callee, resolve(callee, callee.owner()), arguments)
+    Object receiver = arguments[0];
+    if (receiver instanceof Values.Choice) {
+      throw new UndecidedArgument(0);
+    } else if (receiver instanceof Lambda lambda
+        && lambda.site().declares(callee)
+        && !Modifier.isPrivate(named.getModifiers())) {
+      return apply(lambda.closure(), callee.signature(), arguments);
+    }
+    Method method = select(callee, named, references.types(receiver));
+    if (receiver instanceof Instance lambda && Lambdas.isLambda(method.getDeclaringClass())) {
+      Closure closure =
+          closures.computeIfAbsent(
+              lambda, unused -> Lambdas.open(requireNonNull(lambda.original), tracer));
+      return apply(closure, callee.signature(), arguments);
+    }
+    return run(callee, named, method, arguments);
+  }
+
+  private Object run(Callee callee, Method named, Method method, Object[] arguments) {
+    return Library.covers(method)
+        ? library.call(callee, named, method, arguments)
         : interpret(method, arguments);
   }
 
-  private Method resolve(Callee callee, Class<?> actual) {
-    return methods.computeIfAbsent(
-        new Dispatch(callee, actual),
-        unused -> {
-          Method named =
-              Classes.method(callee.owner(), callee.name(), callee.signature())
-                  .orElseThrow(() -> library.unknown(callee));
-          return actual == callee.owner()
-              ? named
-              : Library.standIn(actual, named, false)
-                  .orElseGet(() -> Classes.override(named, actual, callee.signature()));
-        });
+  private Method resolve(Callee callee) {
+    return resolved.computeIfAbsent(
+        callee,
+        unused ->
+            Methods.resolve(callee.owner(), callee.name(), callee.signature())
+                .orElseThrow(() -> library.unknown(callee)));
   }
 
-  private Object construct(Callee callee, Object[] arguments) {
-    if (Classes.isPlatform(callee.owner())) {
-      throw library.unknown(callee);
-    }
-    return interpret(callee, arguments);
+  private Method select(Callee callee, Method named, List<Class<?>> receiver) {
+    return selected.computeIfAbsent(
+        new Dispatch(callee, receiver),
+        unused ->
+            (StandIns.isStandIn(receiver.get(0))
+                    ? StandIns.find(receiver.get(0), named.getName(), named.getParameterTypes())
+                    : Methods.select(named, receiver))
+                .orElseThrow(() -> library.unknown(callee)));
   }
 
   Object interpret(Method method, Object... arguments) {
     Callee.Kind kind =
         Modifier.isStatic(method.getModifiers()) ? Callee.Kind.STATIC : Callee.Kind.SPECIAL;
     Callee exact =
-        new Callee(kind, method.getDeclaringClass(), method.getName(), Classes.signature(method));
+        new Callee(kind, method.getDeclaringClass(), method.getName(), Methods.signature(method));
     return interpret(exact, arguments);
   }
 
@@ -152,8 +181,7 @@ final class Calls {
                 unused ->
                     Code.of(
                         exact.owner(), exact.name(), exact.signature().toMethodDescriptorString()))
-            .orElseThrow(
-                () -> tracer.stack.refuse("it calls " + exact + ", whose bytecode cannot be read"));
+            .orElseThrow(() -> tracer.stack.unreadable(exact.toString()));
     MethodType type = exact.callType();
     List<Object> variables = new ArrayList<>();
     for (int k = 0; k < arguments.length; k++) {
@@ -162,16 +190,16 @@ final class Calls {
         variables.add(Values.Mark.NOTHING);
       }
     }
-    return new Interpreter(tracer, code).run(variables);
+    Object result = new Interpreter(tracer, code).run(variables);
+    return tracer.arithmetic.stored(result, type.returnType());
   }
 
-  private Object apply(Closure closure, MethodType called, Object[] arguments) {
+  /** Returns the result of a call of a lambda, which is the first argument. */
+  Object apply(Closure closure, MethodType called, Object[] arguments) {
     MethodType body = closure.body().callType();
     List<Object> all = new ArrayList<>(closure.captured());
+    requireDecided(arguments);
     for (int k = 1; k < arguments.length; k++) {
-      if (arguments[k] instanceof Values.Choice) {
-        throw new UndecidedArgument(k);
-      }
       all.add(adapt(arguments[k], called.parameterType(k - 1), body.parameterType(all.size())));
     }
     try {
@@ -181,15 +209,17 @@ final class Calls {
     }
   }
 
-  /** Boxes, unboxes or widens, as the JVM does between a lambda and its interface. */
+  /** Boxes, unboxes, casts or widens, as the JVM does between a lambda and its interface. */
   private Object adapt(Object value, Class<?> from, Class<?> to) {
     if (from == to || to == void.class) {
       return value;
     } else if (!to.isPrimitive()) {
-      return from.isPrimitive() ? new Values.Box(value, from) : value;
+      Object reference = from.isPrimitive() ? new Values.Box(value, from) : value;
+      references.check(reference, to, "a ClassCastException");
+      return reference;
     }
     return from.isPrimitive()
         ? tracer.arithmetic.convert(value, from, to)
-        : library.unbox(value, to);
+        : references.unbox(value, to);
   }
 }

@@ -2,15 +2,12 @@ package org.sundials4j.autodiff.trace;
 
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
-import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.objectweb.asm.Type;
 
-/** Finds classes, fields and methods by the JVM's rules. */
+/** Finds classes and fields by the JVM's rules. */
 final class Classes {
   private static final ClassValue<List<Field>> FIELDS =
       new ClassValue<>() {
@@ -48,61 +45,20 @@ final class Classes {
     return MethodType.fromMethodDescriptorString(descriptor, from.getClassLoader());
   }
 
-  static Field field(Class<?> owner, String name) {
-    return lineage(owner)
+  /** Returns the field that a name and type mean in a class (JVMS 5.4.3.2). */
+  static Field field(Class<?> owner, String name, String descriptor) {
+    return supertypes(owner)
         .flatMap(type -> Stream.of(type.getDeclaredFields()))
         .filter(field -> field.getName().equals(name))
+        .filter(field -> Type.getDescriptor(field.getType()).equals(descriptor))
         .findFirst()
-        .orElseThrow();
+        .orElseThrow(() -> new NoSuchFieldError(owner.getName() + "." + name));
   }
 
-  /**
-   * Returns the method that a name means in a class: its own, inherited, or the nearest default.
-   */
-  static Optional<Method> method(Class<?> owner, String name, MethodType signature) {
-    return candidates(owner, name, signature).reduce(Classes::preferred);
-  }
-
-  /** Returns the method that a virtual call of {@code named} runs on an object of a class. */
-  static Method override(Method named, Class<?> actual, MethodType signature) {
-    if (Modifier.isPrivate(named.getModifiers())) {
-      return named;
-    }
-    boolean inPackage = (named.getModifiers() & (Modifier.PUBLIC | Modifier.PROTECTED)) == 0;
-    String home = named.getDeclaringClass().getPackageName();
-    return candidates(actual, named.getName(), signature)
-        .filter(method -> (method.getModifiers() & (Modifier.PRIVATE | Modifier.STATIC)) == 0)
-        .filter(method -> !inPackage || method.getDeclaringClass().getPackageName().equals(home))
-        .reduce(Classes::preferred)
-        .orElse(named);
-  }
-
-  private static Stream<Method> candidates(Class<?> owner, String name, MethodType signature) {
-    return Stream.concat(lineage(owner), Stream.of(Object.class))
-        .flatMap(type -> Stream.of(type.getDeclaredMethods()))
-        .filter(method -> method.getName().equals(name) && signature(method).equals(signature));
-  }
-
-  static MethodType signature(Method method) {
-    return MethodType.methodType(method.getReturnType(), method.getParameterTypes());
-  }
-
-  private static Method preferred(Method earlier, Method later) {
-    Class<?> first = earlier.getDeclaringClass();
-    return first.isInterface() && first.isAssignableFrom(later.getDeclaringClass())
-        ? later
-        : earlier;
-  }
-
-  /** Returns a class, its superclasses and then all their interfaces. */
-  private static Stream<Class<?>> lineage(Class<?> type) {
-    List<Class<?>> all = new ArrayList<>();
-    for (Class<?> each = type; each != null; each = each.getSuperclass()) {
-      all.add(each);
-    }
-    for (int k = 0; k < all.size(); k++) {
-      all.addAll(List.of(all.get(k).getInterfaces()));
-    }
-    return all.stream().distinct();
+  /** Returns a type and all above it, depth first, and interfaces before the superclass. */
+  static Stream<Class<?>> supertypes(Class<?> type) {
+    Stream<Class<?>> direct =
+        Stream.concat(Stream.of(type.getInterfaces()), Stream.ofNullable(type.getSuperclass()));
+    return Stream.concat(Stream.of(type), direct.flatMap(Classes::supertypes)).distinct();
   }
 }

@@ -6,10 +6,13 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.Opcodes;
@@ -42,6 +45,11 @@ final class Code {
 
   private final Map<LabelNode, Integer> labels = new HashMap<>();
   private final int[] loopEnds;
+
+  /** For the comparison that alone decides whether a loop goes on, its start; elsewhere −1. */
+  private final int[] decidedLoops;
+
+  private final BitSet loopsWithExit = new BitSet();
   private final @Nullable String sourceFile;
 
   private Code(Class<?> owner, @Nullable String sourceFile, MethodNode method) {
@@ -64,6 +72,31 @@ final class Code {
         loopEnds[start] = Math.max(loopEnds[start], loopEnds[at]);
       }
     }
+    decidedLoops = new int[instructions.length];
+    Arrays.fill(decidedLoops, -1);
+    IntStream.range(0, instructions.length).filter(at -> loopEnds[at] > 0).forEach(this::findExits);
+  }
+
+  private void findExits(int start) {
+    int[] exits =
+        IntStream.rangeClosed(start, loopEnds[start]).filter(at -> mayLeave(at, start)).toArray();
+    loopsWithExit.set(start, exits.length > 0);
+    int opcode = exits.length == 1 ? instructions[exits[0]].getOpcode() : Opcodes.NOP;
+    if (opcode >= Opcodes.IFEQ && opcode <= Opcodes.IF_ICMPLE) {
+      int before = instructions[exits[0] - 1].getOpcode();
+      decidedLoops[before >= Opcodes.LCMP && before <= Opcodes.DCMPG ? exits[0] - 1 : exits[0]] =
+          start;
+    }
+  }
+
+  private boolean mayLeave(int at, int start) {
+    int opcode = instructions[at].getOpcode();
+    if (instructions[at] instanceof JumpInsnNode jump) {
+      int target = position(jump.label);
+      int end = loopEnds[start];
+      return target < start || target > end || (at == end && opcode != Opcodes.GOTO);
+    }
+    return opcode >= Opcodes.TABLESWITCH && opcode <= Opcodes.RETURN;
   }
 
   static Optional<Code> of(Class<?> owner, String name, String descriptor) {
@@ -104,6 +137,15 @@ final class Code {
   /** Returns the last instruction of the loop that starts here, or 0 if none does. */
   int loopEnd(int at) {
     return loopEnds[at];
+  }
+
+  boolean hasExit(int loop) {
+    return loopsWithExit.get(loop);
+  }
+
+  /** Returns the start of the loop whose only test is here, or −1. */
+  int decidedLoop(int at) {
+    return decidedLoops[at];
   }
 
   <T> T link(int at, Class<T> kind, Supplier<T> lookUp) {

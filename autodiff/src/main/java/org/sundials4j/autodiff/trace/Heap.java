@@ -55,11 +55,19 @@ final class Heap {
       return Values.widen(real, type);
     }
     Class<?> actual = real.getClass();
+    requireRoom(actual.isArray() ? Array.getLength(real) : 0);
     return known.computeIfAbsent(
         real,
         unused ->
             new Instance(
                 actual, real, actual.isArray() ? Array.getLength(real) : fieldCount(actual)));
+  }
+
+  /** An element takes a slot here, a place in a copy, and as much again for a margin. */
+  void requireRoom(double elements) {
+    if (elements > 1e6 && 32 * elements > Runtime.getRuntime().maxMemory()) {
+      throw stack.refuse("it uses an array that is too large for the heap to hold its trace");
+    }
   }
 
   /** Returns the holder of a class's static fields. */

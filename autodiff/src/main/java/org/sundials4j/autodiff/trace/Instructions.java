@@ -76,8 +76,11 @@ final class Instructions {
 
   void execute(AbstractInsnNode instruction, Route route) {
     int opcode = instruction.getOpcode();
-    if (opcode <= NOP || opcode == CHECKCAST) {
+    if (opcode <= NOP) {
       return;
+    } else if (opcode == CHECKCAST) {
+      tracer.calls.references.check(
+          route.slots[route.top - 1], type(instruction, route), "a ClassCastException");
     } else if (instruction instanceof VarInsnNode variable) {
       move(opcode, variable.var, route);
     } else if (instruction instanceof IincInsnNode increment) {
@@ -171,15 +174,12 @@ final class Instructions {
           tracer.accesses.newArray(
               type(instruction, route), ((MultiANewArrayInsnNode) instruction).dims, route);
       case ARRAYLENGTH -> tracer.accesses.instance(route.take(1)).slots.length;
-      case INSTANCEOF -> {
-        Object object = route.take(1);
-        Class<?> type = type(instruction, route);
-        yield object != Values.Mark.NULL
-                && type.isAssignableFrom(tracer.accesses.instance(object).type)
-            ? 1
-            : 0;
+      case INSTANCEOF ->
+          tracer.calls.references.isInstance(route.take(1), type(instruction, route)) ? 1 : 0;
+      case MONITORENTER, MONITOREXIT -> {
+        Object lock = route.take(1);
+        yield lock == Values.Mark.NULL ? tracer.accesses.instance(lock) : lock;
       }
-      case MONITORENTER, MONITOREXIT -> route.pop(1);
       case ATHROW -> throw tracer.fail("an exception");
       default -> throw tracer.stack.refuse("it uses the instruction " + instruction.getOpcode());
     };

@@ -53,14 +53,20 @@ final class Interpreter {
     Arrays.setAll(slots, k -> k < arguments.size() ? arguments.get(k) : Values.Mark.NOTHING);
     ready.push(new Route(slots, code.method.maxLocals, 0, heap.layer));
     CallStack.Frame frame = tracer.stack.enter(code);
-    while (!ready.isEmpty() || (!waiting.isEmpty() && waiting.firstKey() != RETURNED)) {
-      follow(ready.isEmpty() ? joinFirst() : ready.pop(), frame);
+    Route result;
+    try {
+      while (!ready.isEmpty() || (!waiting.isEmpty() && waiting.firstKey() != RETURNED)) {
+        follow(ready.isEmpty() ? joinFirst() : ready.pop(), frame);
+      }
+      result = waiting.isEmpty() ? null : joinFirst();
+    } catch (RuntimeException | LinkageError | StackOverflowError | OutOfMemoryError e) {
+      // A class may be missing on a branch that is never taken, or the code beyond the tracer.
+      throw tracer.stack.refuse(e);
     }
     tracer.stack.leave();
-    if (waiting.isEmpty()) {
+    if (result == null) {
       throw new Route.Ended();
     }
-    Route result = joinFirst();
     heap.layer = result.layer;
     return result.slots[0];
   }
@@ -73,11 +79,16 @@ final class Interpreter {
         top = route.top;
         frame.at = route.at;
         tracer.countInstruction();
+        tracer.stack.instructions++;
         if (code.loopEnd(route.at) > 0) {
           if (!route.turned || !loops.containsKey(route.at)) {
             loops.put(route.at, new LoopWatch(tracer, code, route));
           }
           loops.get(route.at).beginTurn(route);
+        }
+        int loop = code.decidedLoop(route.at);
+        if (loop >= 0 && loops.containsKey(loop)) {
+          loops.get(loop).beginTest(route);
         }
         if (!step(route)) {
           return;

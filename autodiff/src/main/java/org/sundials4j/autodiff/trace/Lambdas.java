@@ -15,7 +15,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalDouble;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -37,8 +37,8 @@ final class Lambdas {
   }
 
   static Closure open(Object lambda, Tracer tracer) {
-    return lambda instanceof Serializable
-        ? declared(lambda, tracer.heap)
+    return lambda instanceof Serializable && serialForm(lambda) instanceof SerializedLambda form
+        ? declared(form, lambda.getClass(), tracer.heap)
         : close(deduced(lambda, tracer.stack), lambda, tracer.heap);
   }
 
@@ -48,8 +48,7 @@ final class Lambdas {
         body, IntStream.range(0, fields.slots.length).mapToObj(k -> heap.read(fields, k)).toList());
   }
 
-  private static Closure declared(Object lambda, Heap heap) {
-    SerializedLambda form = serialForm(lambda);
+  private static Closure declared(SerializedLambda form, Class<?> type, Heap heap) {
     Handle handle =
         new Handle(
             form.getImplMethodKind(),
@@ -57,7 +56,7 @@ final class Lambdas {
             form.getImplMethodName(),
             form.getImplMethodSignature(),
             false);
-    Callee body = Callee.of(handle, lambda.getClass());
+    Callee body = Callee.of(handle, type);
     return new Closure(
         body,
         IntStream.range(0, form.getCapturedArgCount())
@@ -67,8 +66,9 @@ final class Lambdas {
 
   /**
    * A stream is shown the serial form even of a lambda whose module is closed. Nothing is written.
+   * A lambda that was not linked as serializable, like those of Clojure, shows itself.
    */
-  private static SerializedLambda serialForm(Object lambda) {
+  private static Object serialForm(Object lambda) {
     List<Object> shown = new ArrayList<>();
     try (ObjectOutputStream out =
         new ObjectOutputStream(OutputStream.nullOutputStream()) {
@@ -86,7 +86,7 @@ final class Lambdas {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return (SerializedLambda) shown.get(0);
+    return shown.get(0);
   }
 
   /**
@@ -97,6 +97,9 @@ final class Lambdas {
     Class<?> type = lambda.getClass();
     String name = type.getName();
     Class<?> host = Classes.named(name.substring(0, name.indexOf(INFIX)).replace('.', '/'), type);
+    if (Code.classFile(host).isEmpty()) {
+      throw stack.unreadable("a lambda in " + host.getName());
+    }
     Class<?> implemented = type.getInterfaces()[0];
     Set<Callee> candidates = bodies(host, implemented, Classes.fields(type));
     for (Method method : implemented.getMethods()) {
@@ -140,14 +143,18 @@ final class Lambdas {
             .allMatch(type -> type == double.class || type == int.class);
   }
 
-  /** The candidates are traced, not run, and before the lambda can change anything they read. */
+  /** The candidates are traced, and the lambda is run only if none of them changes anything. */
   private static void eliminate(Set<Callee> candidates, Object lambda, Method method, int probe) {
     Class<?>[] types = method.getParameterTypes();
     Object[] arguments = new Object[types.length];
     Arrays.setAll(arguments, k -> Values.widen(PROBES[(probe + k) % PROBES.length], types[k]));
     Map<Callee, Double> values = new HashMap<>();
     for (Callee body : candidates) {
-      valueOf(body, lambda, method, arguments).ifPresent(value -> values.put(body, value));
+      Optional<Double> value = valueIfPure(body, lambda, method, arguments);
+      if (value.isEmpty()) {
+        return;
+      }
+      values.put(body, value.get());
     }
     try {
       method.trySetAccessible();
@@ -159,17 +166,23 @@ final class Lambdas {
     }
   }
 
-  private static OptionalDouble valueOf(
+  /** Returns NaN where the body throws, and nothing if running it might change something. */
+  private static Optional<Double> valueIfPure(
       Callee body, Object lambda, Method method, Object[] arguments) {
     Tracer trial = new Tracer(new Locations(), 0);
+    Object[] all = Stream.concat(Stream.of(Values.Mark.NOTHING), Stream.of(arguments)).toArray();
+    Object value;
     try {
-      Object[] all =
-          Stream.concat(Stream.of(close(body, lambda, trial.heap)), Stream.of(arguments)).toArray();
-      return trial.calls.call(Callee.of(method), all) instanceof Double value
-          ? OptionalDouble.of(value)
-          : OptionalDouble.empty();
-    } catch (RuntimeException untraceable) {
-      return OptionalDouble.empty();
+      value = trial.calls.apply(close(body, lambda, trial.heap), Methods.signature(method), all);
+    } catch (Route.Ended thrown) {
+      value = Double.NaN;
+    } catch (IllegalArgumentException untraceable) {
+      return Optional.empty();
     }
+    Locations written = new Locations();
+    trial.heap.finish(written, new Locations());
+    return written.isEmpty()
+        ? Optional.of(value instanceof Double number ? number : Double.NaN)
+        : Optional.empty();
   }
 }

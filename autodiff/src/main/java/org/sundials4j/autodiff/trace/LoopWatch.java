@@ -1,7 +1,12 @@
 package org.sundials4j.autodiff.trace;
 
+import static org.objectweb.asm.Opcodes.DCMPG;
+import static org.objectweb.asm.Opcodes.DCMPL;
 import static org.objectweb.asm.Opcodes.DSTORE;
+import static org.objectweb.asm.Opcodes.IFEQ;
+import static org.objectweb.asm.Opcodes.IFLE;
 import static org.objectweb.asm.Opcodes.ISTORE;
+import static org.objectweb.asm.Opcodes.LCMP;
 import static org.objectweb.asm.Opcodes.SASTORE;
 
 import java.util.BitSet;
@@ -28,6 +33,7 @@ final class LoopWatch {
   private final Code code;
   private final int start;
   private final long writes;
+  private final LoopForecast forecast;
   private Node remaining;
 
   /** The turns in which some route has left the loop. */
@@ -40,12 +46,14 @@ final class LoopWatch {
     this.code = code;
     start = entering.at;
     writes = tracer.heap.writes;
+    forecast = new LoopForecast(tracer, code.hasExit(start));
     remaining = entering.layer.condition();
   }
 
   void beginTurn(Route route) {
     tracer.graph.cut();
     if (route.layer.condition().equals(remaining)) {
+      forecast.beginTurn(route);
       return;
     }
     remaining = route.layer.condition();
@@ -60,6 +68,17 @@ final class LoopWatch {
             ? tracer.turnLimit + variables.orElseThrow().length
             : PATIENCE * tracer.turnLimit)) {
       throw tracer.giveUp(settles);
+    }
+  }
+
+  /** Looks at the operands of the loop's only test, which is about to be made. */
+  void beginTest(Route route) {
+    int opcode = code.instructions[route.at].getOpcode();
+    int size = opcode == LCMP || opcode == DCMPL || opcode == DCMPG ? 2 : 1;
+    if (opcode >= IFEQ && opcode <= IFLE) {
+      forecast.noteTest(route.slots[route.top - 1], 0);
+    } else {
+      forecast.noteTest(route.slots[route.top - 2 * size], route.slots[route.top - size]);
     }
   }
 

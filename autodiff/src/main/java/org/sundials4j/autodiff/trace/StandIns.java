@@ -1,26 +1,60 @@
 package org.sundials4j.autodiff.trace;
 
+import java.lang.reflect.Method;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.DoubleBinaryOperator;
-import java.util.function.DoubleUnaryOperator;
-import java.util.function.IntConsumer;
-import java.util.function.IntToDoubleFunction;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Plain versions of JDK methods whose own code cannot be traced. They are found by name and
- * parameter types, and are only ever traced, never run.
+ * parameter types, and are only ever traced, never run. A method of a collection takes that first.
  */
 final class StandIns {
   /** The classes whose static methods are looked for here first. */
   static final Set<Class<?>> OWNERS =
-      Set.of(Arrays.class, IntStream.class, DoubleStream.class, Math.class, StrictMath.class);
+      Set.of(
+          Arrays.class,
+          IntStream.class,
+          DoubleStream.class,
+          Stream.class,
+          Math.class,
+          StrictMath.class);
 
   private StandIns() {}
 
+  /** Tells whether objects of a class take the place of the JDK's. */
+  static boolean isStandIn(Class<?> type) {
+    return type == Cursor.class || type.getNestHost() == Streams.class;
+  }
+
+  static Optional<Method> find(Class<?> owner, String name, Class<?>... parameters) {
+    try {
+      return Optional.of(owner.getDeclaredMethod(name, parameters));
+    } catch (NoSuchMethodException none) {
+      return Optional.empty();
+    }
+  }
+
+  /** Returns the stand-in for a method of a collection or map. */
+  static Optional<Method> ofCollection(Method method) {
+    return Stream.of(Iterable.class, Collection.class, Map.class)
+        .filter(type -> type.isAssignableFrom(method.getDeclaringClass()))
+        .map(type -> Methods.signature(method).insertParameterTypes(0, type).parameterArray())
+        .flatMap(types -> find(StandIns.class, method.getName(), types).stream())
+        .findFirst();
+  }
+
   static double clamp(double value, double least, double most) {
+    if (!(least <= most)) {
+      throw new IllegalArgumentException();
+    }
     return Math.min(Math.max(value, least), most);
   }
 
@@ -40,66 +74,65 @@ final class StandIns {
     return ~from;
   }
 
-  static Doubles stream(double[] values) {
-    return new Doubles(values.length, i -> values[i]);
+  static void forEach(Iterable<Object> items, Consumer<Object> action) {
+    for (Object item : items) {
+      action.accept(item);
+    }
   }
 
-  static Doubles stream(double[] values, int from, int to) {
-    return new Doubles(to - from, i -> values[from + i]);
+  static void forEach(Map<Object, Object> map, BiConsumer<Object, Object> action) {
+    for (Map.Entry<Object, Object> entry : map.entrySet()) {
+      action.accept(entry.getKey(), entry.getValue());
+    }
   }
 
-  static Doubles of(double[] values) {
+  static Streams.Items stream(Collection<Object> items) {
+    return new Streams.Items(items.size(), sink -> forEach(items, sink));
+  }
+
+  static Streams.Items stream(Object[] items) {
+    return range(0, items.length).mapToObj(i -> items[i]);
+  }
+
+  static Streams.Ints stream(int[] values) {
+    return range(0, values.length).map(i -> values[i]);
+  }
+
+  static Streams.Doubles stream(double[] values) {
+    return stream(values, 0, values.length);
+  }
+
+  static Streams.Doubles stream(double[] values, int from, int to) {
+    if (from < 0 || from > to || to > values.length) {
+      throw new ArrayIndexOutOfBoundsException();
+    }
+    return range(from, to).mapToDouble(i -> values[i]);
+  }
+
+  static Streams.Items of(Object[] items) {
+    return stream(items);
+  }
+
+  static Streams.Ints of(int[] values) {
     return stream(values);
   }
 
-  static Range range(int from, int to) {
-    return new Range(from, to);
+  static Streams.Doubles of(double[] values) {
+    return stream(values);
   }
 
-  static Range rangeClosed(int from, int last) {
-    return new Range(from, last + 1);
+  static Streams.Ints range(int from, int to) {
+    return new Streams.Ints(
+        Math.max(to - from, 0),
+        sink -> {
+          for (int i = from; i < to; i++) {
+            sink.accept(i);
+          }
+        });
   }
 
-  /** An IntStream. */
-  record Range(int from, int to) {
-    Range parallel() {
-      return this;
-    }
-
-    void forEach(IntConsumer action) {
-      for (int i = from; i < to; i++) {
-        action.accept(i);
-      }
-    }
-
-    Doubles mapToDouble(IntToDoubleFunction function) {
-      return new Doubles(Math.max(to - from, 0), i -> function.applyAsDouble(from + i));
-    }
-  }
-
-  /** A DoubleStream. */
-  record Doubles(int length, IntToDoubleFunction element) {
-    Doubles map(DoubleUnaryOperator function) {
-      return new Doubles(length, i -> function.applyAsDouble(element.applyAsDouble(i)));
-    }
-
-    double reduce(double identity, DoubleBinaryOperator operator) {
-      double result = identity;
-      for (int i = 0; i < length; i++) {
-        result = operator.applyAsDouble(result, element.applyAsDouble(i));
-      }
-      return result;
-    }
-
-    double sum() {
-      return reduce(0, (a, b) -> a + b);
-    }
-
-    double[] toArray() {
-      double[] values = new double[length];
-      Arrays.setAll(values, element);
-      return values;
-    }
+  static Streams.Ints rangeClosed(int from, int last) {
+    return range(from, last + 1);
   }
 
   /** An Iterator. */

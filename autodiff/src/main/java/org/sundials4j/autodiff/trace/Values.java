@@ -7,7 +7,7 @@ import org.sundials4j.autodiff.graph.Op;
 
 /**
  * What a variable can hold while tracing: an Integer, Long, Float or Double that is known, a {@link
- * Node} for a number that is not, an {@link Instance}, a {@link Closure}, or one of the kinds here.
+ * Node} for a number that is not, an {@link Instance}, a {@link Lambda}, or one of the kinds here.
  */
 final class Values {
   /** Beyond this many possible values an integer becomes a node, and is no longer enumerated. */
@@ -19,7 +19,16 @@ final class Values {
     NOTHING
   }
 
-  record Box(Object value, Class<?> type) {}
+  /** A primitive that the function has boxed. Like any object, it is equal to itself only. */
+  static final class Box {
+    final Object value;
+    final Class<?> type;
+
+    Box(Object value, Class<?> type) {
+      this.value = value;
+      this.type = type;
+    }
+  }
 
   /** The result of comparing two numbers, which is {@code ifNaN} when they are unordered. */
   record Comparison(Node left, Node right, int ifNaN) {}
@@ -103,19 +112,29 @@ final class Values {
       case "double" -> (Object) number.doubleValue();
       case "float" -> (Object) number.floatValue();
       case "long" -> (Object) number.longValue();
+      case "short" -> (Object) (int) number.shortValue();
+      case "byte" -> (Object) (int) number.byteValue();
+      case "char" -> (Object) (int) (char) number.intValue();
+      case "boolean" -> (Object) (number.intValue() & 1);
       default -> (Object) number.intValue();
     };
   }
 
-  /** Returns a known number as reflection wants it for a parameter of the given type. */
+  /** Returns a known number as boxing gives it for the given type. */
   static Object narrow(Number number, Class<?> type) {
     return switch (type.getName()) {
       case "boolean" -> (Object) (number.intValue() != 0);
       case "char" -> (Object) (char) number.intValue();
       case "byte" -> (Object) number.byteValue();
       case "short" -> (Object) number.shortValue();
+      case "int" -> (Object) number.intValue();
+      case "long" -> (Object) number.longValue();
       default -> number;
     };
+  }
+
+  static Class<?> wrapper(Class<?> primitive) {
+    return MethodType.methodType(primitive).wrap().returnType();
   }
 
   static boolean isWrapper(Class<?> type) {

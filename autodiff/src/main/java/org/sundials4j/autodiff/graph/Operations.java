@@ -1,0 +1,70 @@
+package org.sundials4j.autodiff.graph;
+
+import java.util.stream.Stream;
+
+/**
+ * Makes the nodes for the function's own operations. They keep the sign of a zero, which {@link
+ * Graph#apply} need not, and take the forms whose derivatives hold at {@link Ties} and over the
+ * whole {@link ExponentRange}.
+ */
+public final class Operations {
+  private final Graph graph;
+  private final Ties ties;
+  private final ExponentRange range;
+
+  /** Starts adding to a graph. */
+  public Operations(Graph graph) {
+    this.graph = graph;
+    ties = new Ties(graph);
+    range = new ExponentRange(graph);
+  }
+
+  /** Returns the result of an operation on doubles. */
+  public Node apply(Op op, Node... operands) {
+    Node a = operands[0];
+    Node b = operands[Math.min(1, operands.length - 1)];
+    if (a.isConstant() && b.isConstant() && operands.length <= 2) {
+      return graph.apply(op, operands);
+    }
+    return switch (op.name()) {
+      case "add", "subtract" -> sum(op, a, b);
+      case "multiply" -> isZero(a) || isZero(b) ? zeroProduct(a, b) : range.apply(op, a, b);
+      case "negate" -> isZero(a) ? zeroProduct(graph.constant(-1), a) : graph.apply(op, a);
+      case "min", "max", "abs", "copySign" -> ties.apply(op, operands);
+      case "pow" -> b.is(2) ? apply(Op.MULTIPLY, a, a) : range.apply(op, a, b);
+      case "less", "atMost", "equal" ->
+          graph.apply(op, Stream.of(operands).map(ties::valueOf).toArray(Node[]::new));
+      default -> range.apply(op, operands);
+    };
+  }
+
+  private static boolean isZero(Node node) {
+    return node.is(0) || node.is(Op.ZERO_PRODUCT);
+  }
+
+  /** A product with zero couples nothing, but has a sign. */
+  private Node zeroProduct(Node a, Node b) {
+    return a.defect() != null || b.defect() != null
+        ? graph.truth(false)
+        : graph.verbatim(Op.ZERO_PRODUCT, a, b);
+  }
+
+  /** Leaves out terms with a factor of zero, so that a matrix costs only its nonzero entries. */
+  private Node sum(Op op, Node a, Node b) {
+    boolean adds = op.equals(Op.ADD);
+    if (isZero(a) && isZero(b)) {
+      return isConstant(a, 0.0) || isConstant(b, adds ? 0.0 : -0.0)
+          ? graph.truth(false)
+          : zeroProduct(graph.truth(true), graph.verbatim(op, a, b));
+    } else if (b.is(Op.ZERO_PRODUCT) || isConstant(b, adds ? -0.0 : 0.0)) {
+      return a;
+    } else if (a.is(Op.ZERO_PRODUCT) || isConstant(a, -0.0)) {
+      return adds ? b : graph.apply(Op.NEGATE, b);
+    }
+    return graph.verbatim(op, a, b);
+  }
+
+  private static boolean isConstant(Node node, double value) {
+    return Double.compare(node.value(), value) == 0;
+  }
+}

@@ -1,0 +1,73 @@
+package org.sundials4j.autodiff.graph;
+
+import java.util.SplittableRandom;
+
+/**
+ * Makes min, max, abs and copySign so that all their ties are broken as at one nearby point.
+ *
+ * <p>That point lies along a fixed direction d, whose components are positive and unrelated. Of two
+ * equal operands the larger is the one that grows faster along d. The derivative at x is then the
+ * limit of those at x + εd as ε falls to 0, however the function is written (the first direction of
+ * Nesterov's lexicographic derivative).
+ */
+final class Ties {
+  private final Graph graph;
+  private final Calculus calculus;
+  private final Transformation rates;
+
+  Ties(Graph graph) {
+    this.graph = graph;
+    calculus = new Calculus(graph, true);
+    rates = new Transformation(graph, (node, k) -> node.operand(k).isActive(), this::chainRule);
+  }
+
+  Node apply(Op op, Node... operands) {
+    Node a = operands[0];
+    Node b = operands[operands.length - 1];
+    if (!a.isActive() && !b.isActive()) {
+      return graph.apply(op, operands);
+    }
+    return switch (op.name()) {
+      case "max" -> graph.verbatim(Op.LARGER, a, b, lead(a, b));
+      case "min" -> graph.verbatim(Op.SMALLER, a, b, lead(b, a));
+      case "abs" -> graph.verbatim(Op.MAGNITUDE, a, lead(a, graph.truth(false)));
+      default -> {
+        Node magnitude = apply(Op.math("abs", 1), a);
+        Node sign = graph.apply(Op.SIGN_AHEAD, a, b, a.isActive() ? rate(b) : graph.truth(false));
+        yield graph.verbatim(Op.SIGNED, magnitude, b, sign);
+      }
+    };
+  }
+
+  /** Returns a node of the same value that costs less, for a use that needs no derivative. */
+  Node valueOf(Node node) {
+    if (node.is(Op.MAGNITUDE)) {
+      return graph.verbatim(node.op(), node.operand(0), graph.truth(true));
+    }
+    return node.is(Op.LARGER) || node.is(Op.SMALLER)
+        ? graph.verbatim(node.op(), node.operand(0), node.operand(1), graph.truth(true))
+        : node;
+  }
+
+  private Node lead(Node a, Node b) {
+    return graph.apply(Op.LEAD, a, b, rate(a), rate(b));
+  }
+
+  /** Returns the derivative along d. */
+  private Node rate(Node node) {
+    return node.isActive() ? rates.of(node) : graph.truth(false);
+  }
+
+  private Node chainRule(Node node) {
+    if (node.isLeaf()) {
+      return graph.constant(1 + new SplittableRandom(node.input()).nextDouble());
+    }
+    Node sum = graph.truth(false);
+    for (int k = 0; k < node.arity(); k++) {
+      if (node.operand(k).isActive()) {
+        sum = calculus.accumulate(sum, rate(node.operand(k)), node, k);
+      }
+    }
+    return sum;
+  }
+}

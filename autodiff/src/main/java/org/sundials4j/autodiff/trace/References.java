@@ -1,0 +1,151 @@
+package org.sundials4j.autodiff.trace;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.sundials4j.autodiff.graph.Graph;
+import org.sundials4j.autodiff.graph.Node;
+import org.sundials4j.autodiff.graph.Op;
+
+/** Tests the types and identities of objects, and unboxes numbers. */
+final class References {
+  private record Cast(Values.Choice value, Class<?> type) {}
+
+  private final Tracer tracer;
+  private final Graph graph;
+
+  /** Choices share their parts, which would otherwise be visited exponentially often. */
+  private final Map<Cast, Node> misfits = new HashMap<>();
+
+  References(Tracer tracer, Graph graph) {
+    this.tracer = tracer;
+    this.graph = graph;
+  }
+
+  /** Returns the class of an object, and then any further interfaces of it. */
+  List<Class<?>> types(Object reference) {
+    if (reference instanceof Lambda lambda) {
+      return lambda.site().types();
+    }
+    return List.of(
+        reference instanceof Values.Box box
+            ? Values.wrapper(box.type)
+            : tracer.accesses.instance(reference).type);
+  }
+
+  boolean isInstance(Object reference, Class<?> type) {
+    if (reference instanceof Instance instance && StandIns.isStandIn(instance.type)) {
+      throw tracer.stack.refuse("it tests the class of a stream or iterator");
+    }
+    return reference != Values.Mark.NULL
+        && types(reference).stream().anyMatch(type::isAssignableFrom);
+  }
+
+  /** Notes that the function throws wherever a value is of the wrong type. */
+  void check(Object value, Class<?> type, String exception) {
+    Node wrong = misfit(value, type);
+    if (wrong.is(1)) {
+      throw tracer.fail(exception);
+    } else if (!wrong.is(0)) {
+      tracer.throwsWhere(wrong);
+    }
+  }
+
+  private Node misfit(Object value, Class<?> type) {
+    if (type == Object.class || value == Values.Mark.NULL || value instanceof Node) {
+      return graph.truth(false);
+    } else if (value instanceof Values.Choice choice) {
+      Cast cast = new Cast(choice, type);
+      Node wrong = misfits.get(cast);
+      if (wrong == null) {
+        Node ifTrue = misfit(choice.ifTrue, type);
+        Node ifFalse = misfit(choice.ifFalse, type);
+        wrong =
+            ifTrue.equals(ifFalse)
+                ? ifTrue
+                : graph.apply(Op.SELECT, choice.condition, ifTrue, ifFalse);
+        misfits.put(cast, wrong);
+      }
+      return wrong;
+    } else if (value instanceof Instance instance && StandIns.isStandIn(instance.type)) {
+      return graph.truth(!type.isInterface() && !type.isAssignableFrom(instance.type));
+    }
+    return graph.truth(!isInstance(value, type));
+  }
+
+  /** Returns where two references are the same object, or a value that is refused if it is used. */
+  @SuppressWarnings("ReferenceEquality") // That is the question.
+  Node same(Object a, Object b) {
+    if (a == b && !(a instanceof Lambda)) {
+      return graph.truth(true);
+    } else if (a == Values.Mark.NULL || b == Values.Mark.NULL) {
+      return graph.truth(false);
+    } else if (a instanceof Values.Box box) {
+      return same(box, b);
+    } else if (b instanceof Values.Box box) {
+      return same(box, a);
+    }
+    // Whether a lambda is a new object each time is left open (JLS 15.27.4).
+    return (a instanceof Lambda && mayBeLambda(b)) || (b instanceof Lambda && mayBeLambda(a))
+        ? undecided("lambdas")
+        : graph.truth(false);
+  }
+
+  /**
+   * Boxing gives one object for each boolean and small integer, and no promise beyond (JLS 5.1.7).
+   */
+  @SuppressWarnings("ReferenceEquality") // That is the question.
+  private Node same(Values.Box box, Object other) {
+    if (types(other).get(0) != Values.wrapper(box.type)) {
+      return graph.truth(false);
+    }
+    Object value = unbox(other, box.type);
+    boolean known = value instanceof Number && box.value instanceof Number;
+    if (known && !value.equals(box.value)) {
+      return graph.truth(false);
+    } else if (box.type != boolean.class && !isSmall(value) && !isSmall(box.value)) {
+      return undecided("boxed numbers");
+    } else if (other instanceof Instance instance
+        && instance.original != Values.narrow((Number) value, box.type)) {
+      return graph.truth(false); // A constructor made it.
+    }
+    return graph.apply(Op.EQUAL, tracer.node(box.value), tracer.node(value));
+  }
+
+  private static boolean mayBeLambda(Object reference) {
+    return reference instanceof Lambda
+        || (reference instanceof Instance instance && instance.type.isHidden());
+  }
+
+  private static boolean isSmall(Object value) {
+    return (value instanceof Integer || value instanceof Long)
+        && ((Number) value).longValue() == ((Number) value).byteValue();
+  }
+
+  private Node undecided(String things) {
+    return graph.unknown(tracer.stack.describe("it compares " + things + " with =="));
+  }
+
+  Object unbox(Object boxed, Class<?> to) {
+    return unbox(boxed, to, graph.truth(true));
+  }
+
+  private Object unbox(Object boxed, Class<?> to, Node where) {
+    if (boxed instanceof Values.Box box) {
+      return tracer.arithmetic.convert(box.value, box.type, to);
+    } else if (boxed instanceof Values.Choice choice) {
+      Node otherwise = graph.apply(Op.NOT, choice.condition);
+      return Values.merge(
+          graph,
+          choice.condition,
+          unbox(choice.ifTrue, to, graph.apply(Op.AND, where, choice.condition)),
+          unbox(choice.ifFalse, to, graph.apply(Op.AND, where, otherwise)));
+    } else if (boxed == Values.Mark.NULL && !where.is(1)) {
+      tracer.throwsWhere(where);
+      return Values.zero(to);
+    }
+    return Values.widen(requireNonNull(tracer.accesses.instance(boxed).original), to);
+  }
+}
