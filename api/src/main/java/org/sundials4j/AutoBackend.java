@@ -1,15 +1,29 @@
 package org.sundials4j;
 
+import java.util.Optional;
 import org.sundials4j.check.Require;
 
-/** The native backend, with Java for the few problems that the C library cannot solve. */
+/**
+ * The preferred backend, with Java for the few problems that the C library cannot solve, and Java's
+ * trust region for the searches that stall with the default strategy.
+ */
 final class AutoBackend implements Backend {
   private final Backend preferred;
   private final Provider provider;
+  private final Optional<Provider> fallback;
 
   AutoBackend(Backend preferred, Provider provider) {
     this.preferred = preferred;
     this.provider = provider;
+    fallback = findFallback();
+  }
+
+  private static Optional<Provider> findFallback() {
+    try {
+      return Optional.of(Providers.JAVA.find());
+    } catch (IllegalStateException absent) {
+      return Optional.empty();
+    }
   }
 
   @Override
@@ -76,9 +90,11 @@ final class AutoBackend implements Backend {
 
   private Backend choose(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return provider.supports(Require.present("options", options))
-        ? choose(problem, integration)
-        : Sundials.backend("java");
+    return withFallback(
+        provider.supports(Require.present("options", options))
+            ? choose(problem, integration)
+            : Sundials.backend("java"),
+        options);
   }
 
   private Backend chooseForCheckpoints(IntegratorOptions options) {
@@ -88,9 +104,17 @@ final class AutoBackend implements Backend {
   }
 
   private Backend choose(NonlinearOptions options) {
-    return provider.supports(Require.present("options", options))
-        ? preferred
-        : Sundials.backend("java");
+    return withFallback(
+        provider.supports(Require.present("options", options))
+            ? preferred
+            : Sundials.backend("java"),
+        options);
+  }
+
+  private Backend withFallback(Backend backend, NonlinearOptions options) {
+    return options.strategy().isDefault()
+        ? fallback.map(java -> java.asFallbackOf(backend)).orElse(backend)
+        : backend;
   }
 
   private Backend choose(InitialValueProblem problem, IntegratorOptions options) {

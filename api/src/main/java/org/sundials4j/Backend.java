@@ -111,6 +111,14 @@ public interface Backend {
       return true;
     }
 
+    /**
+     * Returns a backend that does as {@code other}, but goes on with this provider's trust region,
+     * if it has one, where a search for a root stalls.
+     */
+    default Backend asFallbackOf(Backend other) {
+      return other;
+    }
+
     /** Returns whether the backend, once loaded, can seek a root with these options. */
     default boolean supports(NonlinearOptions options) {
       return true;

@@ -154,7 +154,7 @@ public final class NonlinearOptions implements Serializable {
 
   /** Collects the settings of {@link NonlinearOptions}. Not thread-safe. */
   public static final class Builder {
-    private NonlinearStrategy strategy = NonlinearStrategy.lineSearch();
+    private NonlinearStrategy strategy = NonlinearStrategy.byDefault();
     private @Nullable LinearSolver linearSolver;
     private Sensitivities sensitivities = Sensitivities.none();
     private @Nullable Derivatives derivatives;
@@ -190,7 +190,10 @@ public final class NonlinearOptions implements Serializable {
       functionPrecision = options.functionPrecision;
     }
 
-    /** Sets how the root is sought. The default is the line search. */
+    /**
+     * Sets how the root is sought. The default is the line search, from which the {@code auto}
+     * backend goes on with the trust region if it stalls.
+     */
     public Builder strategy(NonlinearStrategy strategy) {
       this.strategy = Require.present("strategy", strategy);
       return this;
@@ -223,7 +226,8 @@ public final class NonlinearOptions implements Serializable {
 
     /**
      * Sets the residual test: no component of F, divided by its typical size, may exceed this. The
-     * default is U^(2/3), or up to U^(1/3) in components where rounding allows no less.
+     * default is U^(2/3), or up to U^(1/3) in components where rounding allows no less, and the
+     * remaining Newton correction must then be small too. A tolerance that is set decides alone.
      */
     public Builder residualTolerance(double tolerance) {
       residualTolerance = Require.positive("residualTolerance", tolerance);

@@ -28,9 +28,10 @@ public final class NonlinearStrategy implements Serializable {
   private final @Nullable NonlinearJacobianProduct linearProduct;
   private final int andersonDepth;
   private final double damping;
+  private final boolean byDefault;
 
   private NonlinearStrategy(Kind kind) {
-    this(kind, null, null, 0, 1);
+    this(kind, null, null, 0, 1, false);
   }
 
   private NonlinearStrategy(
@@ -38,12 +39,23 @@ public final class NonlinearStrategy implements Serializable {
       @Nullable NonlinearJacobian linearPart,
       @Nullable NonlinearJacobianProduct linearProduct,
       int andersonDepth,
-      double damping) {
+      double damping,
+      boolean byDefault) {
+    this.byDefault = byDefault;
     this.kind = kind;
     this.linearPart = linearPart;
     this.linearProduct = linearProduct;
     this.andersonDepth = andersonDepth;
     this.damping = damping;
+  }
+
+  /** Returns the line search of options that chose no strategy, which another may take over. */
+  static NonlinearStrategy byDefault() {
+    return new NonlinearStrategy(Kind.LINE_SEARCH, null, null, 0, 1, true);
+  }
+
+  boolean isDefault() {
+    return byDefault;
   }
 
   /** Returns Newton's method with steps that meet both conditions of Goldstein and Armijo. */
@@ -67,13 +79,13 @@ public final class NonlinearStrategy implements Serializable {
   /** Returns the iteration u ← u − L⁻¹ F(u), where F(u) = L u − N(u). L may depend on u. */
   public static NonlinearStrategy picard(NonlinearJacobian linearPart) {
     return new NonlinearStrategy(
-        Kind.PICARD, Require.present("linearPart", linearPart), null, 0, 1);
+        Kind.PICARD, Require.present("linearPart", linearPart), null, 0, 1, false);
   }
 
   /** Returns Picard's iteration for a Krylov solver, with L given by its products. */
   public static NonlinearStrategy matrixFreePicard(NonlinearJacobianProduct linearPart) {
     return new NonlinearStrategy(
-        Kind.PICARD, null, Require.present("linearPart", linearPart), 0, 1);
+        Kind.PICARD, null, Require.present("linearPart", linearPart), 0, 1, false);
   }
 
   /** Returns the iteration u ← G(u), for a problem whose residual is F(u) = u − G(u). */
@@ -85,14 +97,14 @@ public final class NonlinearStrategy implements Serializable {
   public NonlinearStrategy withAnderson(int depth) {
     Require.that(!isNewton(), "Anderson acceleration does not apply to %s", kind);
     return new NonlinearStrategy(
-        kind, linearPart, linearProduct, Require.atLeast("depth", depth, 0), damping);
+        kind, linearPart, linearProduct, Require.atLeast("depth", depth, 0), damping, false);
   }
 
   /** Returns this Picard or fixed-point iteration, taking this fraction of each step. */
   public NonlinearStrategy withDamping(double damping) {
     Require.that(!isNewton(), "damping does not apply to %s", kind);
     Require.that(damping > 0 && damping <= 1, "damping must be in (0, 1], but is %s", damping);
-    return new NonlinearStrategy(kind, linearPart, linearProduct, andersonDepth, damping);
+    return new NonlinearStrategy(kind, linearPart, linearProduct, andersonDepth, damping, false);
   }
 
   /** Returns which strategy this is. */

@@ -30,7 +30,8 @@ public final class Sundials {
    *   <li>{@code native}: the C library.
    *   <li>{@code java}: the pure-Java implementation.
    *   <li>{@code auto}: native if it loads, else Java, with the cause logged once. Problems that
-   *       the C library cannot solve go to Java.
+   *       the C library cannot solve go to Java, and a search for a root that stalls with the
+   *       default strategy goes on with Java's trust region.
    *   <li>{@code cross-check}: runs both, and throws when they disagree.
    * </ul>
    *
@@ -71,7 +72,7 @@ public final class Sundials {
       Backend fallback = backend("java");
       LOGGER.log(System.Logger.Level.INFO, "Using the Java backend, because " + cause.getMessage());
       LOGGER.log(System.Logger.Level.DEBUG, "Why the native backend is unavailable", cause);
-      return fallback;
+      return new AutoBackend(fallback, Providers.JAVA.find());
     }
   }
 }

@@ -1,5 +1,6 @@
 package org.sundials4j.driver;
 
+import java.util.Optional;
 import java.util.function.Function;
 import org.sundials4j.Backend;
 import org.sundials4j.DaeProblem;
@@ -36,10 +37,23 @@ import org.sundials4j.spi.ObjectiveDeriver;
 public final class DrivenBackend implements Backend {
   private final String name;
   private final Engine engine;
+  private final Engines engines;
 
   public DrivenBackend(String name, Engine engine) {
+    this(name, new Engines(engine, Optional.empty()));
+  }
+
+  private DrivenBackend(String name, Engines engines) {
     this.name = name;
-    this.engine = engine;
+    this.engines = engines;
+    engine = engines.chosen();
+  }
+
+  /** Returns a backend that goes on with the trust region of another where a search stalls. */
+  public static Backend withFallback(Backend own, Backend other) {
+    return own instanceof DrivenBackend first && other instanceof DrivenBackend second
+        ? new DrivenBackend(first.name, new Engines(first.engine, Optional.of(second.engine)))
+        : own;
   }
 
   @Override
@@ -121,25 +135,25 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
-    return RootSolve.of(engine, problem, options, new Counters(), false).root();
+    return RootSolve.of(engines, problem, options, new Counters(), false).root();
   }
 
   @Override
   public RootGradient gradient(
       NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
-    return RootSolve.of(engine, problem, options, new Counters(), true).gradient(functional);
+    return RootSolve.of(engines, problem, options, new Counters(), true).gradient(functional);
   }
 
   @Override
   public NonlinearSolution steadyState(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return new SteadyState(this, engine, problem, options, integration).find();
+    return new SteadyState(this, engines, problem, options, integration).find();
   }
 
   @Override
   public NonlinearSolution settle(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return new SteadyState(this, engine, problem, options, integration).settle();
+    return new SteadyState(this, engines, problem, options, integration).settle();
   }
 
   private DrivenIntegrator unstarted(

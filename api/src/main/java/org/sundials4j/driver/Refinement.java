@@ -1,15 +1,17 @@
 package org.sundials4j.driver;
 
 import java.util.Arrays;
+import java.util.function.Function;
 import org.sundials4j.Counter;
 import org.sundials4j.SolverException;
 import org.sundials4j.model.Abort;
-import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.LinearPlan;
+import org.sundials4j.model.Linearization;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
 import org.sundials4j.model.RootMatrix;
 import org.sundials4j.model.RootSystem;
+import org.sundials4j.model.UnknownSizes;
 import org.sundials4j.spi.Engine;
 
 /**
@@ -45,6 +47,46 @@ final class Refinement implements AutoCloseable {
     rowWeights = matrix.rowWeights();
     columnWeights = matrix.columnWeights();
     system = SetUp.onAll(model.space(), () -> engine.rootSystem(matrix));
+  }
+
+  /**
+   * Runs solves on the model with the sizes that its unknowns and equations have at a point.
+   * Scaling up an equation whose terms are mere rounding errors can defeat them, and they are then
+   * repeated with the given scales of F.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  static <T> T inBalance(
+      NonlinearModel model, double[] u, double[] f, Function<NonlinearModel, T> solves) {
+    NonlinearModel sized = model.withSizes(UnknownSizes.ofSmall(model, u, f));
+    NonlinearModel balanced = sized.equilibratedAt(u, f);
+    try {
+      return solves.apply(balanced);
+    } catch (Abort abort) {
+      if (balanced == sized || Abort.isRequested(abort.reason())) {
+        throw abort;
+      }
+      return solves.apply(sized);
+    }
+  }
+
+  /** Returns the solution of J s = −∂F/∂p. */
+  double[] sensitivity(RootDerivatives derivatives, int parameter) {
+    double[] b = new double[model.size()];
+    derivatives.byParameter(parameter, b);
+    Arrays.setAll(b, i -> -b[i]);
+    return solve(b);
+  }
+
+  /** Almost no vector is in the range of a singular matrix, but each ∂F/∂p may be. */
+  void requireRegular() {
+    solve(RootDerivatives.probe(model.residualScaling(), 0));
+  }
+
+  /** Returns a solution that a factorization gives unrefined, and any other solver refined. */
+  double[] solveOnce(double[] b) {
+    setUp();
+    double[] x = b.clone();
+    return matrix.plan() instanceof LinearPlan.Factored && system.solve(x, 0) ? x : solve(b);
   }
 
   /** Returns the solution for a right-hand side. */
@@ -109,16 +151,17 @@ final class Refinement implements AutoCloseable {
    * curvature of F leaves after a Newton step is at least a quarter of that step; at a simple root
    * it is far less.
    */
-  void requireSimpleRoot(BestPoint root) {
+  void requireSimpleRoot() {
     setUp();
-    double[] step = root.residual().clone();
+    Linearization root = matrix.point();
+    double[] step = root.functionValue().clone();
     double length = roughSolutionLength(step, root);
     double[] next = new double[step.length];
     Arrays.setAll(next, i -> root.state()[i] - step[i]);
     double[] remainder = new double[step.length];
     if (length > ABOVE_NOISE && model.evaluate(next, remainder)) {
       matrix.multiply(step, next);
-      Arrays.setAll(remainder, i -> remainder[i] - root.residual()[i] + next[i]);
+      Arrays.setAll(remainder, i -> remainder[i] - root.functionValue()[i] + next[i]);
       if (roughSolutionLength(remainder, root) > 0.2 * length) {
         throw singular();
       }
@@ -126,7 +169,7 @@ final class Refinement implements AutoCloseable {
   }
 
   /** Overwrites b with a solution good to a few digits, and returns its relative length. */
-  private double roughSolutionLength(double[] b, BestPoint root) {
+  private double roughSolutionLength(double[] b, Linearization root) {
     return system.solve(b, 1e-2 * norm(b, rowWeights))
         ? model.stateScaling().relativeLength(b, root.state())
         : 0;

@@ -1,6 +1,7 @@
 package org.sundials4j.driver;
 
 import java.util.stream.IntStream;
+import org.sundials4j.NonlinearStrategy;
 import org.sundials4j.SolverException.Reason;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.BestPoint;
@@ -19,6 +20,10 @@ final class RootDiagnosis {
 
   /** Without a stored Jacobian, the slope of ‖F‖ costs one call of F for each unknown. */
   private static final int MOST_UNKNOWNS_TO_PROBE = 2000;
+
+  private static final String SET_SIZES =
+      "set typicalState and typicalResidual to the sizes of u and F if those are far from 1";
+  private static final String OR_TRUST_REGION = " or the trustRegion strategy";
 
   private final RootSearch search;
   private final NonlinearModel model;
@@ -50,14 +55,25 @@ final class RootDiagnosis {
     if (search.options().strategy().isNewton() && (moved || !linear) && isStationary()) {
       return new Abort(
           Reason.LOCAL_MINIMUM,
-          "the norm of F has a local minimum here that is not a root; there may be none, or another initialGuess may reach one");
+          "the norm of F has a local minimum here that is not a root; there may be none, or another initialGuess may reach one; "
+              + SET_SIZES);
+    }
+    if (outcome != Outcome.ITERATION_LIMIT && best.maxNorm() <= best.tolerance()) {
+      return new Abort(
+          Reason.STALLED,
+          "the residual is small, but the Newton correction is not, so this is no root; there may be none, or another initialGuess may reach one; "
+              + SET_SIZES
+              + ", or residualTolerance to judge by the residual alone");
     }
     return switch (outcome) {
       case SET_UP_FAILED ->
           new Abort(
               Reason.SINGULAR_JACOBIAN,
               (search.isInexact() ? "the preconditioner" : "the Jacobian")
-                  + " is singular; look for redundant equations, or try another initialGuess or the trustRegion strategy");
+                  + " is singular; look for redundant equations, "
+                  + SET_SIZES
+                  + ", or try another initialGuess"
+                  + otherStrategy());
       case SOLVE_FAILED ->
           new Abort(
               Reason.LINEAR_SOLVER_FAILED,
@@ -68,7 +84,9 @@ final class RootDiagnosis {
               search.options().maxIterations()
                   + " iterations did not reach the tolerance of "
                   + best.tolerance()
-                  + "; raise maxIterations or residualTolerance, or try another initialGuess, strategy or linearSolver");
+                  + "; raise maxIterations or residualTolerance, "
+                  + SET_SIZES
+                  + ", or try another initialGuess, strategy or linearSolver");
       case OVERFLOW, REFUSED -> // What F did not refuse had a norm too large to hold.
           new Abort(
               Reason.NON_FINITE_VALUE,
@@ -78,8 +96,23 @@ final class RootDiagnosis {
               Reason.STALLED,
               "the steps became too small before the tolerance of "
                   + best.tolerance()
-                  + " was reached; if rounding in F allows no less, set typicalResidual or residualTolerance; otherwise check the Jacobian and typicalState, or try another initialGuess or the trustRegion strategy");
+                  + " was reached; if rounding in F allows no less, set typicalResidual or residualTolerance; otherwise check the Jacobian and typicalState, or try another initialGuess"
+                  + otherStrategy());
     };
+  }
+
+  /** Returns a failure whose advice leaves out the trust region, which has been tried. */
+  static Abort afterTrustRegion(Abort failure) {
+    return new Abort(
+        failure.reason(),
+        String.valueOf(failure.getMessage()).replace(OR_TRUST_REGION, ""),
+        failure.getCause());
+  }
+
+  private String otherStrategy() {
+    return search.options().strategy().kind() == NonlinearStrategy.Kind.TRUST_REGION
+        ? ""
+        : OR_TRUST_REGION;
   }
 
   private boolean isOnBound() {
@@ -94,7 +127,7 @@ final class RootDiagnosis {
   }
 
   /** Differences F itself, because a wrong Jacobian is one of the faults to tell apart. */
-  boolean isStationary() {
+  private boolean isStationary() {
     if (model.norms().globalSize() > MOST_UNKNOWNS_TO_PROBE || model.norms().isDistributed()) {
       return false;
     }

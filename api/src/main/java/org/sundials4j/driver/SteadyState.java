@@ -28,7 +28,6 @@ import org.sundials4j.model.Input;
 import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootDerivatives;
-import org.sundials4j.spi.Engine;
 
 /**
  * Finds where an ODE comes to rest. Newton's method is trusted only at an isolated root of an f
@@ -48,7 +47,7 @@ final class SteadyState {
   private static final double AT_REST = 1000;
 
   private final DrivenBackend backend;
-  private final Engine engine;
+  private final Engines engines;
   private final OdeProblem ode;
   private final NonlinearOptions options;
   private final IntegratorOptions integration;
@@ -61,12 +60,12 @@ final class SteadyState {
 
   SteadyState(
       DrivenBackend backend,
-      Engine engine,
+      Engines engines,
       OdeProblem ode,
       NonlinearOptions options,
       IntegratorOptions integration) {
     this.backend = backend;
-    this.engine = engine;
+    this.engines = engines;
     this.ode = Require.present("problem", ode);
     this.options = Require.present("options", options);
     Sensitivities misplaced = Require.present("integration", integration).sensitivities();
@@ -112,7 +111,7 @@ final class SteadyState {
   }
 
   private NonlinearSolution find(boolean tryNewton) {
-    RootSolve newton = RootSolve.of(engine, system, options, counters, true);
+    RootSolve newton = RootSolve.of(engines, system, options, counters, true);
     NonlinearModel model =
         new NonlinearModel(system, options, Census.of(system, options), counters);
     BestPoint point = new BestPoint(model);
@@ -127,7 +126,7 @@ final class SteadyState {
       point.begin();
       return integrate(model, point);
     } catch (Abort abort) {
-      throw new FoundPoint(point, 0, Map.of(), counters.snapshot(0)).failure(abort);
+      throw new FoundPoint(point, Map.of(), counters.snapshot(0)).failure(abort);
     }
   }
 
@@ -186,7 +185,6 @@ final class SteadyState {
       }
       return new FoundPoint(
           point,
-          point.lastStepLength(),
           IntStream.of(chosen).boxed().collect(Collectors.toMap(j -> j, rest::sensitivity)),
           counters.snapshot(integrator.statistics().workspaceBytes()));
     }

@@ -73,13 +73,28 @@ public final class BestPoint {
     double trialMax = model.residualScaling().maxNorm(f);
     boolean onTarget = trialMax <= target;
     if (onTarget == isOnTarget() ? trialNorm < norm : onTarget) {
-      subtractState(u, lastStep);
-      kernels.copy(u, state);
-      kernels.copy(f, residual);
-      norm = trialNorm;
-      maxNorm = trialMax;
+      take(u, f, trialNorm, trialMax);
     }
     return trialNorm;
+  }
+
+  private void take(double[] u, double[] f, double norm, double maxNorm) {
+    subtractState(u, lastStep);
+    kernels.copy(u, state);
+    kernels.copy(f, residual);
+    this.norm = norm;
+    this.maxNorm = maxNorm;
+  }
+
+  /** Takes the point that a search with other scales has found, and the step to it. */
+  public void moveTo(BestPoint other) {
+    moveTo(other.state, other.residual);
+    kernels.copy(other.lastStep, lastStep);
+  }
+
+  /** Takes a point at which F is known, however it compares. */
+  public void moveTo(double[] u, double[] f) {
+    take(u, f, model.residualScaling().norm(f), model.residualScaling().maxNorm(f));
   }
 
   /** Takes a point as it is, however it compares, and returns false if F refuses it. */
@@ -103,6 +118,11 @@ public final class BestPoint {
     return maxNorm <= tolerance() || isZeroToRounding(TIGHT);
   }
 
+  /** Returns whether the residual is small enough for rounding errors to excuse it. */
+  public boolean isNearlyZero() {
+    return maxNorm <= LOOSE;
+  }
+
   public double tolerance() {
     return model.options().residualTolerance().orElse(TIGHT);
   }
@@ -112,7 +132,7 @@ public final class BestPoint {
    * or else is small and changes by more than its size when u changes in its last digits.
    */
   public boolean isZeroToRounding(double floor) {
-    if (model.options().residualTolerance().isPresent() || maxNorm > LOOSE) {
+    if (model.options().residualTolerance().isPresent() || !isNearlyZero()) {
       return false;
     }
     double[] unexplained = residual.clone();
@@ -160,6 +180,11 @@ public final class BestPoint {
 
   public double lastStepLength() {
     return model.stateScaling().norm(lastStep);
+  }
+
+  /** Returns the largest change that the last step made to an unknown, relative to its size. */
+  public double lastRelativeStep() {
+    return model.stateScaling().relativeLength(lastStep, state);
   }
 
   private void subtractState(double[] u, double[] out) {

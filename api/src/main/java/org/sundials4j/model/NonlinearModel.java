@@ -24,6 +24,9 @@ public final class NonlinearModel implements Equations {
   /** What stands for the time in a system that has none. */
   static final double NO_TIME = Double.NaN;
 
+  /** The largest ratio of the terms of two equations that needs no scaling. */
+  private static final double BALANCED = 1e3;
+
   private final NonlinearProblem problem;
   private final NonlinearOptions options;
   private final Counters counters;
@@ -54,6 +57,37 @@ public final class NonlinearModel implements Equations {
     residualScaling = new Scaling("typicalResidual", options.typicalResidual(), norms);
     jacobian = problem.jacobian().orElse(null);
     product = problem.jacobianProduct().orElse(null);
+  }
+
+  private NonlinearModel(NonlinearModel other, Scaling stateScaling, Scaling residualScaling) {
+    this.stateScaling = stateScaling;
+    this.residualScaling = residualScaling;
+    problem = other.problem;
+    options = other.options;
+    counters = other.counters;
+    guard = other.guard;
+    parameters = other.parameters;
+    bounds = other.bounds;
+    constrained = other.constrained;
+    norms = other.norms;
+    jacobian = other.jacobian;
+    product = other.product;
+  }
+
+  /** Returns this model with other typical sizes of the unknowns. */
+  public NonlinearModel withSizes(double[] sizes) {
+    return new NonlinearModel(this, new Scaling("typicalState", sizes, norms), residualScaling);
+  }
+
+  /**
+   * Returns this model with each equation scaled by the size of its terms at a point, or this very
+   * model if its equations are about as well balanced.
+   */
+  public NonlinearModel equilibratedAt(double[] u, double[] f) {
+    double[] terms = new BackwardError(this, u, f).termSizes();
+    Scaling balanced = new Scaling("typicalResidual", terms, norms);
+    double spread = residualScaling.maxNorm(terms) * balanced.maxNorm(residualScaling.sizes());
+    return spread > BALANCED ? new NonlinearModel(this, stateScaling, balanced) : this;
   }
 
   /** Writes F, or returns false if it refuses. */
@@ -97,6 +131,24 @@ public final class NonlinearModel implements Equations {
     LinearPlanner planner = new LinearPlanner(this, size());
     LinearPlan plan = planner.plan(solver);
     return plan instanceof LinearPlan.Diagonal ? planner.block(Preconditioner.band(0, 0)) : plan;
+  }
+
+  /** Returns the plan for the options' solver, unless that only guesses at the Jacobian. */
+  LinearPlan planForAccurateSolves() {
+    return Lockstep.get(
+        space(),
+        () ->
+            plan(
+                RootSearch.usesDiagonalSolver(options)
+                    ? Optional.empty()
+                    : options.linearSolver()));
+  }
+
+  /** Returns the layout of the Jacobian, unless it is too large to store. */
+  Optional<MatrixLayout> storedLayout() {
+    return new LinearPlanner(this, size()).canStoreJacobian(Optional.empty())
+        ? Optional.of(MatrixLayout.of(structure(), size()))
+        : Optional.empty();
   }
 
   public Linearization newLinearization(boolean transposed) {

@@ -4,7 +4,6 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import org.sundials4j.NonlinearJacobianProduct;
-import org.sundials4j.NonlinearOptions;
 
 /**
  * The Jacobian at a root, or its transpose, as the plan of a linear solver whose stored matrices
@@ -19,30 +18,27 @@ public final class RootMatrix implements LinearProblem {
   private final Linearization point;
   private final JacobianProduct.Operator product;
   private final LinearPlan plan;
+  private double shift;
+  private double[] diagonal = {};
 
   public RootMatrix(
-      NonlinearModel model, RootDerivatives derivatives, BestPoint root, boolean transposed) {
+      NonlinearModel model,
+      RootDerivatives derivatives,
+      double[] root,
+      double[] residual,
+      boolean transposed) {
     this.model = model;
     this.derivatives = derivatives;
     point = model.newLinearization(transposed);
-    point.lend(root.state(), root.residual(), model.stateScaling().weights());
-    NonlinearOptions options = model.options();
-    // The diagonal solver only guesses at the Jacobian.
-    LinearPlan given =
-        Lockstep.get(
-            model.space(),
-            () ->
-                model.plan(
-                    RootSearch.usesDiagonalSolver(options)
-                        ? Optional.empty()
-                        : options.linearSolver()));
+    point.lend(root, residual, model.stateScaling().weights());
+    LinearPlan given = model.planForAccurateSolves();
     if (given instanceof LinearPlan.Factored factored) {
       fillAccurately(factored.jacobian());
     } else if (given.setUpPart() instanceof LinearPlan.Factored preconditioner) {
       derivatives.require(preconditioner.jacobian().evaluate(point));
     }
     product = transposed ? transposedProduct(given) : this::directionalDerivative;
-    plan = transposed ? transpose(given) : given;
+    plan = transposed ? transpose(given) : shiftable(given);
   }
 
   public NonlinearModel model() {
@@ -92,7 +88,47 @@ public final class RootMatrix implements LinearProblem {
   @SuppressWarnings("UnusedVariable") // The form of an operator.
   private boolean directionalDerivative(Linearization at, double[] v, double[] out) {
     derivatives.along(v, out);
+    subtractShift(v, out);
     return true;
+  }
+
+  /**
+   * Makes this matrix J − σ I for the set-ups that follow. A custom solver knows only J, and so
+   * solves with it approximately. Not for the transpose.
+   */
+  public void shift(double sigma) {
+    shift = sigma;
+    if (plan.setUpPart() instanceof LinearPlan.Factored factored) {
+      MatrixLayout layout = factored.jacobian().layout();
+      double[] values = factored.jacobian().values();
+      if (diagonal.length == 0) {
+        diagonal = new double[layout.size()];
+        Arrays.setAll(diagonal, i -> values[layout.position(i, i)]);
+      }
+      for (int i = 0; i < diagonal.length; i++) {
+        values[layout.position(i, i)] = diagonal[i] - sigma;
+      }
+    }
+  }
+
+  private void subtractShift(double[] v, double[] out) {
+    if (shift != 0) {
+      model.norms().kernels().add(-shift, v, out);
+    }
+  }
+
+  private LinearPlan shiftable(LinearPlan given) {
+    if (!(given instanceof LinearPlan.Krylov krylov)) {
+      return given;
+    }
+    JacobianProduct.Operator shifted =
+        (at, v, out) -> {
+          boolean good = krylov.product().multiply(at, v, out);
+          subtractShift(v, out);
+          return good;
+        };
+    return new LinearPlan.Krylov(
+        krylov.settings(), krylov.left(), krylov.right(), new JacobianProduct(true, shifted));
   }
 
   /** Newton's method does well with a rough Jacobian, so a supplied one is not taken on trust. */

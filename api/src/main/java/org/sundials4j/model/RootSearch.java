@@ -68,7 +68,7 @@ public final class RootSearch {
         !differentiated && (request.scales().isPresent() || request.differences().isPresent()),
         "the scales and differences of sensitivities",
         "chosen parameters, or a gradient");
-    boolean stored = plan instanceof LinearPlan.Factored && !usesDiagonalSolver(options);
+    boolean stored = storesJacobian();
     String direct = "a dense, band or sparse linearSolver";
     refuse(strategy.kind() == Kind.TRUST_REGION && !stored, "trustRegion", direct);
     refuse(strategy.linearPart().isPresent() && !stored, "picard", direct);
@@ -131,6 +131,10 @@ public final class RootSearch {
 
   public BestPoint best() {
     return best;
+  }
+
+  public boolean storesJacobian() {
+    return plan instanceof LinearPlan.Factored && !usesDiagonalSolver(options);
   }
 
   public boolean isInexact() {

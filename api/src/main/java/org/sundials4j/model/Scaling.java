@@ -34,6 +34,11 @@ public final class Scaling {
     return weights;
   }
 
+  /** Returns the typical sizes, which nobody changes. */
+  public double[] sizes() {
+    return sizes;
+  }
+
   /** Returns the size of a component, or its typical size if that is larger. */
   public double size(double[] x, int component) {
     return Math.max(Math.abs(x[component]), sizes[component]);

@@ -78,8 +78,9 @@ class RootCrossValidationTest {
   @Test
   void aMultipleRootIsSensitive() {
     NonlinearProblem fold = SQUARE.withParameters(0);
+    NonlinearOptions byResidual = NonlinearOptions.builder().residualTolerance(1e-10).build();
     assertThat(
-            CrossValidation.between(JAVA, solving(fold.withInitialGuess(-1)), fold, DEFAULTS)
+            CrossValidation.between(JAVA, solving(fold.withInitialGuess(-1)), fold, byResidual)
                 .verdict())
         .isEqualTo(Verdict.SENSITIVE_PROBLEM);
   }

@@ -14,4 +14,9 @@ public final class JavaBackendProvider implements Backend.Provider {
   public Backend load() {
     return new DrivenBackend(name(), new JavaEngine());
   }
+
+  @Override
+  public Backend asFallbackOf(Backend other) {
+    return DrivenBackend.withFallback(other, load());
+  }
 }
