@@ -7,7 +7,7 @@
     <version>0.1.0-SNAPSHOT</version>
   </parent>
   <artifactId>sundials4j</artifactId>
-  <description>The one dependency for both backends: the native one, and Java where that cannot run.</description>
+  <description>The one dependency for both backends: the native one, and Java where that cannot run. It brings exact derivatives too.</description>
 
   <properties>
     <module.name>org.sundials4j.all</module.name>
@@ -27,6 +27,11 @@
       <groupId>org.sundials4j</groupId>
       <artifactId>sundials4j-bindings</artifactId>
       <classifier>${native.platform}</classifier>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.sundials4j</groupId>
+      <artifactId>sundials4j-autodiff</artifactId>
       <scope>runtime</scope>
     </dependency>
   </dependencies>

@@ -26,4 +26,5 @@ module org.sundials4j {
       org.sundials4j.bindings;
 
   uses org.sundials4j.Backend.Provider;
+  uses org.sundials4j.spi.Deriver;
 }

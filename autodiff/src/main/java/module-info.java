@@ -9,4 +9,7 @@ module org.sundials4j.autodiff {
   requires static org.jspecify;
 
   exports org.sundials4j.autodiff;
+
+  provides org.sundials4j.spi.Deriver with
+      org.sundials4j.autodiff.service.BytecodeDeriver;
 }

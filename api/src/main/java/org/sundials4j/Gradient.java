@@ -21,4 +21,9 @@ public interface Gradient extends Serializable {
 
   /** Returns every call of f: in the forward pass, in replays, and for differences. */
   long functionCalls();
+
+  /** Returns where the derivatives of the problem and the objective came from. */
+  default DerivativeSource derivativeSource() {
+    return forwardStatistics().derivativeSource();
+  }
 }

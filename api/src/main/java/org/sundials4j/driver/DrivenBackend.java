@@ -3,10 +3,13 @@ package org.sundials4j.driver;
 import java.util.Optional;
 import java.util.function.Function;
 import org.sundials4j.Backend;
+import org.sundials4j.Counter;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.Derivatives;
 import org.sundials4j.ForwardPass;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
+import org.sundials4j.Integrator;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
@@ -22,6 +25,10 @@ import org.sundials4j.adjoint.BackwardSweep;
 import org.sundials4j.adjoint.RecordedPass;
 import org.sundials4j.adjoint.Tape;
 import org.sundials4j.check.Require;
+import org.sundials4j.derivation.DerivedProblem;
+import org.sundials4j.derivation.DerivedRoot;
+import org.sundials4j.derivation.DerivedSteadyState;
+import org.sundials4j.derivation.Underivable;
 import org.sundials4j.model.Census;
 import org.sundials4j.model.Counters;
 import org.sundials4j.model.DaeModel;
@@ -31,7 +38,6 @@ import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.RootSystem;
 import org.sundials4j.model.Solver;
 import org.sundials4j.spi.Engine;
-import org.sundials4j.spi.ObjectiveDeriver;
 
 /** The {@link Backend} of an {@link Engine}. */
 public final class DrivenBackend implements Backend {
@@ -72,20 +78,37 @@ public final class DrivenBackend implements Backend {
   public ReusableSolver<Trajectory> reusable(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
     double[] outputs = OutputTimes.checked(problem, times);
-    DrivenIntegrator integrator = unstarted(problem, options, outputs.length);
+    DerivedProblem derived =
+        DerivedProblem.forSensitivities(problem, Require.present("options", options));
+    DrivenIntegrator integrator = unstarted(derived, options, outputs.length);
     return new ReusedIntegrator<>(
         integrator,
         variant ->
             integrator.solve(
-                variant,
+                derived.variant(variant),
                 variant.equals(problem) ? outputs : OutputTimes.checked(variant, outputs)));
   }
 
   @Override
-  public DrivenIntegrator integrator(InitialValueProblem problem, IntegratorOptions options) {
-    DrivenIntegrator integrator = unstarted(problem, options, 0);
+  public Integrator integrator(InitialValueProblem problem, IntegratorOptions options) {
+    DerivedProblem derived =
+        DerivedProblem.forSensitivities(
+            Require.present("problem", problem), Require.present("options", options));
+    DrivenIntegrator integrator = started(derived, options);
+    return derived.isPlain() ? integrator : new DerivingIntegrator(integrator, derived);
+  }
+
+  /**
+   * Returns an integrator for the search of a steady state, which never restarts from a variant.
+   */
+  DrivenIntegrator integrator(OdeProblem problem, IntegratorOptions options) {
+    return started(DerivedProblem.forSensitivities(problem, options), options);
+  }
+
+  private DrivenIntegrator started(DerivedProblem derived, IntegratorOptions options) {
+    DrivenIntegrator integrator = unstarted(derived, options, 0);
     try {
-      integrator.begin(problem);
+      integrator.begin(derived.problem());
       return integrator;
     } catch (Throwable failure) {
       integrator.close();
@@ -105,19 +128,45 @@ public final class DrivenBackend implements Backend {
   @Override
   public ReusableSolver<Gradient> reusable(
       InitialValueProblem problem, IntegratorOptions options, Objective objective) {
+    return gradients(problem, options, objective, 0);
+  }
+
+  /** Returns a solver of gradients that add so many calls of f to their own. */
+  private ReusableSolver<Gradient> gradients(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective, long calls) {
     double initialTime = Require.present("problem", problem).initialTime();
     int outputs =
         BackwardSweep.outputTimes(initialTime, Require.present("objective", objective)).length;
-    BackwardSweep.requireTransposes(problem);
-    Objective completed = ObjectiveDeriver.completed(objective, problem);
-    Recorder recorder = recorder(problem, options, outputs);
+    DerivedProblem derived =
+        DerivedProblem.forGradient(problem, Require.present("options", options));
+    BackwardSweep.requireTransposes(derived.problem());
+    Objective completed = derived.objective(objective);
+    Recorder recorder = recorder(derived.problem(), options, outputs);
+    Counters counters = recorder.model().counters();
+    derived.reportTo(counters);
     return new ReusedIntegrator<>(
         recorder.integrator(),
         variant -> {
           double[] times = BackwardSweep.outputTimes(variant.initialTime(), objective);
-          return BackwardSweep.gradient(
-              record(recorder, variant, OutputTimes.checked(variant, times)), completed);
+          try {
+            RecordedPass pass =
+                record(recorder, derived.variant(variant), OutputTimes.checked(variant, times));
+            counters.add(Counter.FUNCTION_CALLS, calls);
+            return BackwardSweep.gradient(pass, completed);
+          } catch (Underivable e) {
+            return byDifferences(variant, options, objective, counters.get(Counter.FUNCTION_CALLS));
+          }
         });
+  }
+
+  private Gradient byDifferences(
+      InitialValueProblem problem, IntegratorOptions options, Objective objective, long calls) {
+    IntegratorOptions.Builder again = options.toBuilder().derivatives(Derivatives.DIFFERENCES);
+    // The listener has seen the forward pass already.
+    options.stepListener().ifPresent(listener -> again.stepListener(step -> true));
+    try (ReusableSolver<Gradient> solver = gradients(problem, again.build(), objective, calls)) {
+      return solver.solve(problem);
+    }
   }
 
   @Override
@@ -135,30 +184,56 @@ public final class DrivenBackend implements Backend {
 
   @Override
   public NonlinearSolution solve(NonlinearProblem problem, NonlinearOptions options) {
-    return RootSolve.of(engines, problem, options, new Counters(), false).root();
+    if (!DerivedRoot.isWanted(
+        Require.present("problem", problem), Require.present("options", options))) {
+      return RootSolve.of(engines, problem, options, new Counters(), false).root();
+    }
+    return DerivedRoot.run(
+        problem,
+        options,
+        (derived, counters) ->
+            RootSolve.of(engines, derived.problem(), options, counters, false).root());
   }
 
   @Override
   public RootGradient gradient(
       NonlinearProblem problem, NonlinearOptions options, RootFunctional functional) {
-    return RootSolve.of(engines, problem, options, new Counters(), true).gradient(functional);
+    return DerivedRoot.run(
+        Require.present("problem", problem),
+        Require.present("options", options),
+        (derived, counters) ->
+            RootSolve.of(engines, derived.problem(), options, counters, true)
+                .gradient(derived.functional(Require.present("functional", functional))));
   }
 
   @Override
   public NonlinearSolution steadyState(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return new SteadyState(this, engines, problem, options, integration).find();
+    return atRest(problem, options, integration, SteadyState::find);
   }
 
   @Override
   public NonlinearSolution settle(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
-    return new SteadyState(this, engines, problem, options, integration).settle();
+    return atRest(problem, options, integration, SteadyState::settle);
+  }
+
+  private NonlinearSolution atRest(
+      OdeProblem problem,
+      NonlinearOptions options,
+      IntegratorOptions integration,
+      Function<SteadyState, NonlinearSolution> search) {
+    return DerivedSteadyState.find(
+        Require.present("problem", problem),
+        Require.present("options", options),
+        Require.present("integration", integration),
+        (ode, steps) -> search.apply(new SteadyState(this, engines, ode, options, steps)));
   }
 
   private DrivenIntegrator unstarted(
-      InitialValueProblem problem, IntegratorOptions options, int outputs) {
-    Model model = model(Require.present("problem", problem), Require.present("options", options));
+      DerivedProblem derived, IntegratorOptions options, int outputs) {
+    Model model = model(derived.problem(), options);
+    derived.reportTo(model.counters());
     return SetUp.onAll(
         model.space(),
         () -> {

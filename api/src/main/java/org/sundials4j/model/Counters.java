@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.sundials4j.Counter;
+import org.sundials4j.DerivativeSource;
 import org.sundials4j.Statistics;
 
 /** The running totals behind {@link Statistics}. */
@@ -15,6 +16,8 @@ public final class Counters {
   private final long[] totals = new long[KINDS];
   private final int[] blamedParameters;
   private final long[] failuresByColumn;
+  private DerivativeSource expected = DerivativeSource.NONE;
+  private boolean fellBack;
 
   public Counters() {
     this(new int[0], 0);
@@ -44,6 +47,24 @@ public final class Counters {
   public void clear() {
     Arrays.fill(totals, 0);
     Arrays.fill(failuresByColumn, 0);
+    fellBack = false;
+  }
+
+  /** Sets where derivatives come from unless a run falls back. It outlasts {@link #clear}. */
+  public void expect(DerivativeSource source) {
+    expected = source;
+  }
+
+  /** Notes that differences stood in for an exact derivative; tells whether for the first time. */
+  public boolean fallBack() {
+    boolean first = !fellBack;
+    fellBack = true;
+    return first;
+  }
+
+  /** Returns the source that a result reports if it has derivatives from both. */
+  public static DerivativeSource weaker(DerivativeSource a, DerivativeSource b) {
+    return a.compareTo(b) < 0 ? b : a;
   }
 
   public long get(Counter counter) {
@@ -56,11 +77,21 @@ public final class Counters {
   }
 
   public Statistics snapshot(long workspaceBytes) {
-    return new Snapshot(totals.clone(), blamedParameters, failuresByColumn.clone(), workspaceBytes);
+    return new Snapshot(
+        totals.clone(),
+        blamedParameters,
+        failuresByColumn.clone(),
+        workspaceBytes,
+        fellBack ? DerivativeSource.DIFFERENCES : expected);
   }
 
   @SuppressWarnings("ArrayRecordComponent") // Private, and never compared.
-  private record Snapshot(long[] totals, int[] parameters, long[] failures, long workspaceBytes)
+  private record Snapshot(
+      long[] totals,
+      int[] parameters,
+      long[] failures,
+      long workspaceBytes,
+      DerivativeSource derivativeSource)
       implements Statistics {
     @Override
     public long count(Counter counter) {

@@ -3,6 +3,8 @@ package org.sundials4j.autodiff;
 import java.util.Optional;
 import org.sundials4j.autodiff.compile.Assembler;
 import org.sundials4j.autodiff.compile.Program;
+import org.sundials4j.autodiff.compile.Sample;
+import org.sundials4j.autodiff.compile.Verification;
 import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.graph.Sparsity;
 import org.sundials4j.autodiff.trace.Assumptions;
@@ -37,7 +39,7 @@ final class Compiled {
             unknownArrays == 0
                 ? Optional.empty()
                 : Sparsity.of(trace.graph(), trace.outputs(), unknownArrays));
-    program = Assembler.assemble(trace.graph(), dimensions, trace.outputs(), trace.fault());
+    program = Assembler.assemble(trace.graph(), dimensions, 0, trace.outputs(), trace.fault());
   }
 
   /** Compiles a function, following its loops far enough for a point. */
@@ -53,7 +55,7 @@ final class Compiled {
               foreign,
               () -> point.tryToEvaluate(function, dimensions.outputs()));
       Compiled compiled = new Compiled(trace, dimensions, definition.unknownArrays(), limit);
-      if (new Verification(definition, trace, compiled.program).reaches(point)) {
+      if (new Verification(function, trace, compiled.program.new Workspace()).reaches(point)) {
         return compiled;
       }
     }

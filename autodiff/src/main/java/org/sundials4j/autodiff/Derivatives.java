@@ -6,6 +6,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Structure;
+import org.sundials4j.autodiff.compile.Sample;
 import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.trace.Locations;
 import org.sundials4j.autodiff.trace.Tracer;

@@ -2,6 +2,7 @@ package org.sundials4j.autodiff;
 
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.autodiff.compile.Program;
+import org.sundials4j.autodiff.compile.Sample;
 
 /** One thread's means of taking derivatives at a point. Input arrays are named by position. */
 final class Evaluator {

@@ -1,6 +1,7 @@
 package org.sundials4j.autodiff;
 
-import org.sundials4j.DaeFunction;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.sundials4j.DaeProblem;
 import org.sundials4j.InitialStateFunction;
 import org.sundials4j.InitialValueProblem;
@@ -9,6 +10,8 @@ import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.OdeSensitivityFunction;
 import org.sundials4j.Structure;
+import org.sundials4j.autodiff.compile.Sample;
+import org.sundials4j.autodiff.trace.Forms;
 import org.sundials4j.autodiff.trace.VectorFunction;
 
 /** Supplies every derivative callback of an {@link OdeProblem} or a {@link DaeProblem}. */
@@ -22,7 +25,9 @@ final class InitialValueDerivation {
             .jacobianProduct(
                 (t, y, p, v, product) -> f.at(t, y, p).along(0, v).fixing(1).forward(product))
             .sensitivityFunction(directional(f))
-            .adjointFunction(new DerivedAdjoint(f, start(problem)));
+            .adjointFunction(
+                (t, y, p, lambda, byState, byParameters) ->
+                    f.at(t, y, p).reverse(lambda).gradient(0, byState).gradient(1, byParameters));
     return finish(
             problem,
             f,
@@ -41,7 +46,13 @@ final class InitialValueDerivation {
             .sensitivityFunction(
                 (t, y, yp, p, dy, dyp, dp, change) ->
                     f.at(t, y, yp, p).along(0, dy).along(1, dyp).along(2, dp).forward(change))
-            .adjointFunction(new DerivedAdjoint(f, start(problem)));
+            .adjointFunction(
+                (t, y, yp, p, lambda, byState, byDerivative, byParameters) ->
+                    f.at(t, y, yp, p)
+                        .reverse(lambda)
+                        .gradient(0, byState)
+                        .gradient(1, byDerivative)
+                        .gradient(2, byParameters));
     return finish(
             problem,
             f,
@@ -69,22 +80,37 @@ final class InitialValueDerivation {
     if (problem.quadratureFunction().isPresent()) {
       OdeFunction integrand = problem.quadratureFunction().get();
       int count = problem.quadratureCount();
-      Derivatives q =
-          Derivatives.of(general(integrand), explicitStart(problem), count, f.written());
-      builder.quadratures(count, integrand, directional(q));
+      derive(
+              () -> Derivatives.of(Forms.of(integrand), explicitStart(problem), count, f.written()),
+              problem.quadratureSensitivityFunction())
+          .ifPresent(q -> builder.quadratures(count, integrand, directional(q)));
     }
     if (problem.initialStateFunction().isPresent()) {
       InitialStateFunction function = problem.initialStateFunction().get();
-      Derivatives y0 =
-          Derivatives.of(
-              (t, inputs, output) -> function.evaluate(inputs[0], output),
-              new Sample(0, problem.parameters()),
-              problem.size(),
-              f.written());
-      builder.initialState(
-          problem.size(), function, (p, dp, dy) -> y0.at(0, p).along(0, dp).forward(dy));
+      Sample point = new Sample(0, problem.parameters());
+      derive(
+              () -> Derivatives.of(Forms.of(function), point, problem.size(), f.written()),
+              problem.initialStateDerivative())
+          .ifPresent(
+              y0 ->
+                  builder.initialState(
+                      problem.size(),
+                      function,
+                      (p, dp, dy) -> y0.at(0, p).along(0, dp).forward(dy)));
     }
     return builder;
+  }
+
+  /** Derives a part of a problem. If that is refused, the derivative that it came with will do. */
+  private static Optional<Derivatives> derive(Supplier<Derivatives> part, Optional<?> supplied) {
+    try {
+      return Optional.of(part.get());
+    } catch (IllegalArgumentException refused) {
+      if (supplied.isEmpty()) {
+        throw refused;
+      }
+      return Optional.empty();
+    }
   }
 
   private static Sample start(InitialValueProblem problem) {
@@ -99,15 +125,9 @@ final class InitialValueDerivation {
   }
 
   private static VectorFunction general(InitialValueProblem problem) {
-    if (problem instanceof DaeProblem dae) {
-      DaeFunction residual = dae.function();
-      return (t, inputs, output) -> residual.evaluate(t, inputs[0], inputs[1], inputs[2], output);
-    }
-    return general(((OdeProblem) problem).function());
-  }
-
-  private static VectorFunction general(OdeFunction function) {
-    return (t, inputs, output) -> function.evaluate(t, inputs[0], inputs[1], output);
+    return problem instanceof DaeProblem dae
+        ? Forms.of(dae.function())
+        : Forms.of(((OdeProblem) problem).function());
   }
 
   private static OdeSensitivityFunction directional(Derivatives f) {

@@ -1,18 +1,18 @@
 package org.sundials4j.autodiff;
 
-import org.sundials4j.NonlinearFunction;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.Objective;
 import org.sundials4j.RootFunctional;
 import org.sundials4j.Structure;
-import org.sundials4j.autodiff.trace.VectorFunction;
+import org.sundials4j.autodiff.compile.Sample;
+import org.sundials4j.autodiff.trace.Forms;
 
 /** Supplies every derivative callback of a {@link NonlinearProblem}. */
 final class NonlinearDerivation {
   private NonlinearDerivation() {}
 
   static NonlinearProblem derive(NonlinearProblem problem) {
-    Derivatives f = Derivatives.ofSystem(general(problem.function()), start(problem));
+    Derivatives f = Derivatives.ofSystem(Forms.of(problem.function()), start(problem));
     Structure structure = f.structure(problem.structure());
     NonlinearProblem.Builder builder =
         problem.toBuilder()
@@ -32,7 +32,7 @@ final class NonlinearDerivation {
     Sample start = start(problem);
     RootFunctional.Value value = functional.value();
     Objective.Derivative derivative =
-        new ObjectiveDerivation(start, Derivatives.writtenBy(general(problem.function()), start))
+        new ObjectiveDerivation(start, Derivatives.writtenBy(Forms.of(problem.function()), start))
             .gradient((t, u, p) -> value.evaluate(u, p));
     return RootFunctional.of(
         value,
@@ -41,9 +41,5 @@ final class NonlinearDerivation {
 
   private static Sample start(NonlinearProblem problem) {
     return new Sample(0, problem.initialGuess(), problem.parameters());
-  }
-
-  private static VectorFunction general(NonlinearFunction function) {
-    return (t, inputs, output) -> function.evaluate(inputs[0], inputs[1], output);
   }
 }

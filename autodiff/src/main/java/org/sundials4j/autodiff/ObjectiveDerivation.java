@@ -2,6 +2,8 @@ package org.sundials4j.autodiff;
 
 import java.util.Arrays;
 import org.sundials4j.Objective;
+import org.sundials4j.autodiff.compile.Sample;
+import org.sundials4j.autodiff.trace.Forms;
 import org.sundials4j.autodiff.trace.Locations;
 
 /** Supplies the derivatives of scalar functions of the state and parameters, by reverse mode. */
@@ -23,25 +25,6 @@ final class ObjectiveDerivation {
     return objective.terms().stream().map(this::derive).reduce(Objective::plus).orElseThrow();
   }
 
-  /** Derives an objective that has no derivatives, unless differences would be as good. */
-  Objective complete(Objective objective) {
-    try {
-      return objective.terms().stream().allMatch(this::isWorthDeriving)
-          ? derive(objective)
-          : objective;
-    } catch (IllegalArgumentException refused) {
-      return objective;
-    }
-  }
-
-  /** Tracing many observations of few variables takes longer than their differences do. */
-  private boolean isWorthDeriving(Objective.Term term) {
-    return term instanceof Objective.Observations sum
-        ? sum.derivative().isEmpty()
-            && sum.times().length <= start.inputs[0].length + start.inputs[1].length
-        : ((Objective.Integral) term).derivative().isEmpty();
-  }
-
   private Objective derive(Objective.Term term) {
     if (term instanceof Objective.Integral integral) {
       Objective.Value integrand = integral.integrand();
@@ -59,12 +42,7 @@ final class ObjectiveDerivation {
   }
 
   Objective.Derivative gradient(Objective.Value value) {
-    Derivatives g =
-        Derivatives.of(
-            (t, inputs, output) -> output[0] = value.evaluate(t, inputs[0], inputs[1]),
-            start,
-            1,
-            foreign);
+    Derivatives g = Derivatives.of(Forms.of(value), start, 1, foreign);
     return (t, y, p, byState, byParameters) ->
         g.at(t, y, p).reverse().gradient(0, byState).gradient(1, byParameters);
   }

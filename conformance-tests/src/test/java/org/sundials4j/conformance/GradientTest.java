@@ -20,6 +20,7 @@ import org.sundials4j.Backend;
 import org.sundials4j.Checkpoints;
 import org.sundials4j.Counter;
 import org.sundials4j.CrossValidation;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Event;
 import org.sundials4j.Gradient;
 import org.sundials4j.GradientCheck;
@@ -44,6 +45,8 @@ import org.sundials4j.catalogue.RobertsonKinetics;
 /** Gradients by the adjoint method. Expected values are closed forms unless labelled. */
 class GradientTest {
   private static final IntegratorOptions TIGHT = Odes.tight().build();
+  private static final IntegratorOptions DIFFERENCED =
+      IntegratorOptions.builder().derivatives(Derivatives.DIFFERENCES).build();
   private static final double E = Math.exp(-1);
 
   private static Objective lastState(double end) {
@@ -88,7 +91,10 @@ class GradientTest {
     GradientCase example = GradientCase.cvadx(RobertsonKinetics.problem());
     for (int k = 0; k < 40; k++) {
       IntegratorOptions options =
-          example.options().toBuilder().tolerances(1e-8 * (1 + 1e-3 * k), 1e-16).build();
+          example.options().toBuilder()
+              .tolerances(1e-8 * (1 + 1e-3 * k), 1e-16)
+              .derivatives(Derivatives.DIFFERENCES)
+              .build();
       double[] byStart =
           backend.gradient(example.problem(), options, example.objective()).byInitialState();
       assertThat(byStart[2] - byStart[1]).isCloseTo(3.4102919e4 - 3.4102917e4, within(1.5e-3));
@@ -341,7 +347,7 @@ class GradientTest {
             .initialState(0)
             .parameters(2)
             .event(Event.when((t, y, p) -> y[0] - 1));
-    assertThatThrownBy(() -> backend.gradient(switching.build(), Odes.DEFAULTS, lastState(1)))
+    assertThatThrownBy(() -> backend.gradient(switching.build(), DIFFERENCED, lastState(1)))
         .isInstanceOf(SolverException.class);
     OdeProblem supplied =
         switching
@@ -385,7 +391,7 @@ class GradientTest {
     Gradient supplied =
         backend.gradient(CellRates.withAdjoint(40), Odes.DEFAULTS, CellRates.finalMean());
     Gradient differenced =
-        backend.gradient(CellRates.problem(40), Odes.DEFAULTS, CellRates.finalMean());
+        backend.gradient(CellRates.problem(40), DIFFERENCED, CellRates.finalMean());
     assertThat(supplied.byParameters()).containsExactly(differenced.byParameters(), within(1e-6));
     assertThat(supplied.functionCalls()).isEqualTo(supplied.forwardStatistics().functionCalls());
     assertThat(supplied.backwardStatistics().steps())
@@ -398,7 +404,7 @@ class GradientTest {
     assertDigits(backend.gradient(rough, TIGHT, lastState(1)).byInitialState(), E);
     OdeProblem narrow = Odes.circle().structure(Structure.band(1, 0)).build();
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> backend.gradient(narrow, TIGHT, lastState(1)))
+        .isThrownBy(() -> backend.gradient(narrow, DIFFERENCED, lastState(1)))
         .withMessageContaining("structure");
   }
 

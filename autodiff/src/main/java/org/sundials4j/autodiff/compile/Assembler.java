@@ -44,12 +44,13 @@ public final class Assembler {
   /**
    * Compiles a function.
    *
+   * @param data how many further inputs follow those of the dimensions
    * @param fault nonzero where the outputs do not hold
    */
   public static Program assemble(
-      Graph graph, Dimensions dimensions, List<Node> outputs, Node fault) {
+      Graph graph, Dimensions dimensions, int data, List<Node> outputs, Node fault) {
     double[] tables = graph.tables();
-    int outputStart = tables.length + dimensions.start(dimensions.inputs().size());
+    int outputStart = tables.length + dimensions.start(dimensions.inputs().size()) + data;
     Assembler assembler = new Assembler(graph, tables.length, outputStart);
     List<Node> results = new ArrayList<>();
     outputs.forEach(output -> results.add(assembler.placeResult(output)));
@@ -74,6 +75,7 @@ public final class Assembler {
             .toArray(Program.Run[]::new),
         memory,
         dimensions,
+        data,
         tables.length,
         constantStart,
         !fault.is(0));

@@ -34,6 +34,7 @@ public final class Program {
       Run[] runs,
       double[] memory,
       Dimensions dimensions,
+      int data,
       int time,
       int constants,
       boolean mayFault) {
@@ -44,7 +45,7 @@ public final class Program {
     this.constants = constants;
     starts = new int[dimensions.inputs().size() + 1];
     Arrays.setAll(starts, array -> time + dimensions.start(array));
-    outputs = starts[starts.length - 1];
+    outputs = starts[starts.length - 1] + data;
     fault = outputs + dimensions.outputs();
   }
 
@@ -52,6 +53,11 @@ public final class Program {
   public final class Workspace {
     private final double[] x = memory.clone();
     private final double[] d = new double[constants];
+
+    /** Sets the inputs that come from captured values, for {@link #moveTo}. */
+    public void setData(double[] data) {
+      System.arraycopy(data, 0, x, outputs - data.length, data.length);
+    }
 
     /** Sets the point for all sweeps, and tells whether the program holds there. */
     public boolean moveTo(double t, double[][] inputs) {

@@ -6,6 +6,7 @@ import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -19,6 +20,7 @@ public final class Assumptions {
   }
 
   private final List<Check> checks = new ArrayList<>();
+  private final List<Check> ofHolders = new ArrayList<>();
 
   /** Tells whether nothing has changed. */
   public boolean hold() {
@@ -34,37 +36,53 @@ public final class Assumptions {
     }
   }
 
+  /** Assumes something of an object of the JDK. */
   void add(Check check) {
     checks.add(check);
+    ofHolders.add(check);
+  }
+
+  /** Returns the assumptions that are about neither a field nor an array. */
+  List<Check> ofHolders() {
+    return List.copyOf(ofHolders);
   }
 
   void addField(Field field, Object owner, @Nullable Object value) {
     if (!field.getType().isPrimitive()) {
-      add(() -> same(field.get(owner), value));
+      checks.add(() -> same(field.get(owner), value));
     } else if (value instanceof Boolean flag) {
-      add(() -> field.getBoolean(owner) == flag);
+      checks.add(() -> field.getBoolean(owner) == flag);
     } else if (value instanceof Long whole) {
-      add(() -> field.getLong(owner) == whole);
+      checks.add(() -> field.getLong(owner) == whole);
     } else {
       double number =
           value instanceof Character c ? c : ((Number) requireNonNull(value)).doubleValue();
-      add(() -> Double.compare(field.getDouble(owner), number) == 0);
+      checks.add(() -> Double.compare(field.getDouble(owner), number) == 0);
     }
   }
 
-  /** Assumes that a range of an array stays equal to that of a copy. */
-  void addRange(Object array, Object copy, int from, int to) {
+  /** Assumes that some elements of an array stay equal to those of a copy. */
+  void addRanges(Object array, Object copy, BitSet elements) {
+    int from = elements.nextSetBit(0);
+    while (from >= 0) {
+      int to = elements.nextClearBit(from);
+      addRange(array, copy, from, to);
+      from = elements.nextSetBit(to);
+    }
+  }
+
+  private void addRange(Object array, Object copy, int from, int to) {
     if (array instanceof double[] a && copy instanceof double[] b) {
-      add(() -> Arrays.equals(a, from, to, b, from, to));
+      checks.add(() -> Arrays.equals(a, from, to, b, from, to));
     } else if (array instanceof int[] a && copy instanceof int[] b) {
-      add(() -> Arrays.equals(a, from, to, b, from, to));
+      checks.add(() -> Arrays.equals(a, from, to, b, from, to));
     } else if (array instanceof boolean[] a && copy instanceof boolean[] b) {
-      add(() -> Arrays.equals(a, from, to, b, from, to));
+      checks.add(() -> Arrays.equals(a, from, to, b, from, to));
     } else if (array instanceof Object[] a && copy instanceof Object[] b) {
-      add(() -> same(a, b, from, to));
+      checks.add(() -> same(a, b, from, to));
     } else {
       IntStream.range(from, to)
-          .forEach(i -> add(() -> same(Array.get(array, i), Array.get(copy, i))));
+          .forEach(i -> checks.add(() -> same(Array.get(array, i), Array.get(copy, i))));
     }
   }
 

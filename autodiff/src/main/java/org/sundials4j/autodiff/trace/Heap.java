@@ -20,7 +20,14 @@ final class Heap {
   /** What has been read of one of the user's objects. */
   private record Reading(Object source, Map<Integer, Object> values) {}
 
+  /** Sees the first reading of each slot of the user's objects, and says what stands for it. */
+  interface Reader {
+    Object read(Instance owner, int slot, Object value);
+  }
+
   final Assumptions assumptions = new Assumptions();
+
+  Reader reader = (owner, slot, value) -> value;
 
   /** The writes of the route that is being followed. */
   Layer layer;
@@ -131,6 +138,7 @@ final class Heap {
     } else {
       value = readField(Classes.fields(instance.type).get(slot), original);
     }
+    value = reader.read(instance, slot, value);
     reading.values().put(slot, value);
     return value;
   }
@@ -144,28 +152,30 @@ final class Heap {
     try {
       field.trySetAccessible();
       Object value = field.get(owner);
-      Object adopted = adopt(value, field.getType());
-      if (!isSetOnce(field) || adopted.equals(Values.zero(field.getType()))) {
+      if (!isSettled(field, value)) {
         assumptions.addField(field, owner, value);
       }
-      return adopted;
+      return adopt(value, field.getType());
     } catch (IllegalAccessException e) {
       throw stack.closed(field.getDeclaringClass());
     }
   }
 
   /**
-   * Tells whether a field keeps any value but its default. Reflection can change every other final
-   * field (JLS 17.5.3).
+   * Tells whether a field keeps its value, which its default may not be. Reflection can change
+   * every other final field (JLS 17.5.3).
    */
-  private static boolean isSetOnce(Field field) {
+  static boolean isSettled(Field field, @Nullable Object value) {
     Class<?> owner = field.getDeclaringClass();
     return Modifier.isFinal(field.getModifiers())
-        && (Modifier.isStatic(field.getModifiers()) || owner.isRecord() || owner.isHidden());
+        && (Modifier.isStatic(field.getModifiers()) || owner.isRecord() || owner.isHidden())
+        && value != null
+        && !(field.getType().isPrimitive()
+            && Values.widen(value, field.getType()).equals(Values.zero(field.getType())));
   }
 
   @SuppressWarnings("SuspiciousSystemArraycopy") // It is an array of some type.
-  private static Object copy(Object array) {
+  static Object copy(Object array) {
     int length = Array.getLength(array);
     Object copy = Array.newInstance(array.getClass().getComponentType(), length);
     System.arraycopy(array, 0, copy, 0, length);
@@ -188,11 +198,8 @@ final class Heap {
             }
             read.set(slot, before != null);
           }
-          int from = read.nextSetBit(0);
-          while (reading != null && instance.type.isArray() && from >= 0) {
-            int to = read.nextClearBit(from);
-            assumptions.addRange(original, reading.source(), from, to);
-            from = read.nextSetBit(to);
+          if (reading != null && instance.type.isArray()) {
+            assumptions.addRanges(original, reading.source(), read);
           }
         });
   }

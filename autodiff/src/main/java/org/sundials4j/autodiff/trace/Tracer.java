@@ -2,6 +2,7 @@ package org.sundials4j.autodiff.trace;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.graph.Graph;
@@ -28,6 +29,8 @@ public final class Tracer {
   private boolean complete = true;
   private boolean settled = true;
   private long instructions;
+  private long mostInstructions = MOST_INSTRUCTIONS;
+  private long mostNodes = MOST_NODES;
   private String lastFailure = "";
 
   Tracer(Locations unstable, int turnLimit) {
@@ -56,21 +59,11 @@ public final class Tracer {
     unstable.addAll(foreign);
     for (boolean warm = false; ; warm = true) {
       Tracer tracer = new Tracer(unstable, turnLimit);
-      List<Node> outputs = tracer.run(function, dimensions);
-      Locations written = new Locations();
       Locations carried = new Locations();
-      tracer.heap.finish(written, carried);
-      if (carried.isEmpty()) {
-        outputs.forEach(Tracer::requireKnown);
-        return new Trace(
-            tracer.stack.entry(),
-            tracer.graph,
-            outputs,
-            tracer.fault,
-            tracer.complete,
-            tracer.settled,
-            tracer.heap.assumptions,
-            written);
+      Object root = tracer.heap.adopt(function, VectorFunction.class);
+      Optional<Trace> trace = tracer.attempt(root, dimensions, carried);
+      if (trace.isPresent()) {
+        return trace.get();
       } else if (warm) {
         unstable.addAll(carried);
       } else {
@@ -79,7 +72,27 @@ public final class Tracer {
     }
   }
 
-  private List<Node> run(VectorFunction function, Dimensions dimensions) {
+  /** Lowers the limits on the size of the graph, and on the instructions that are followed. */
+  void limit(long nodes, long instructions) {
+    mostNodes = Math.min(mostNodes, nodes);
+    mostInstructions = Math.min(mostInstructions, instructions);
+  }
+
+  /** Returns the trace, or else the locations that it both read and changed. */
+  Optional<Trace> attempt(Object function, Dimensions dimensions, Locations carried) {
+    List<Node> outputs = run(function, dimensions);
+    Locations written = new Locations();
+    heap.finish(written, carried);
+    if (!carried.isEmpty()) {
+      return Optional.empty();
+    }
+    outputs.forEach(Tracer::requireKnown);
+    return Optional.of(
+        new Trace(
+            stack.entry(), graph, outputs, fault, complete, settled, heap.assumptions, written));
+  }
+
+  private List<Node> run(Object function, Dimensions dimensions) {
     Node time = graph.input(0, 0);
     List<Instance> inputs = new ArrayList<>();
     for (int length : dimensions.inputs()) {
@@ -96,7 +109,7 @@ public final class Tracer {
     try {
       calls.call(
           Callee.of(VectorFunction.class.getMethods()[0]),
-          heap.adopt(function, VectorFunction.class),
+          function,
           time,
           heap.arrayOf(double[][].class, inputs),
           output);
@@ -118,13 +131,22 @@ public final class Tracer {
     return Values.node(graph, number);
   }
 
+  boolean isExhausted() {
+    return instructions > mostInstructions || graph.size() > mostNodes;
+  }
+
   void countInstruction() {
-    if (++instructions > MOST_INSTRUCTIONS || graph.size() > MOST_NODES) {
+    instructions++;
+    if (isExhausted()) {
       throw stack.refuse(
           "following all its branches takes more than "
-              + (graph.size() > MOST_NODES
-                  ? MOST_NODES + " operations, which is all that the heap has room for"
-                  : MOST_INSTRUCTIONS + " instructions"));
+              + (graph.size() <= mostNodes
+                  ? mostInstructions + " instructions"
+                  : mostNodes
+                      + " operations"
+                      + (mostNodes < MOST_NODES
+                          ? ""
+                          : ", which is all that the heap has room for")));
     }
   }
 

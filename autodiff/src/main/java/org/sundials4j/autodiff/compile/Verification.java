@@ -1,15 +1,15 @@
-package org.sundials4j.autodiff;
+package org.sundials4j.autodiff.compile;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.sundials4j.autodiff.compile.Program;
 import org.sundials4j.autodiff.trace.Trace;
+import org.sundials4j.autodiff.trace.VectorFunction;
 
 /** Holds a compiled graph against the function itself, at a point and at others near it. */
-record Verification(Definition definition, Trace trace, Program program) {
+public record Verification(VectorFunction function, Trace trace, Program.Workspace workspace) {
   private static final int POINTS_NEARBY = 2;
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared or shared.
@@ -20,18 +20,34 @@ record Verification(Definition definition, Trace trace, Program program) {
    *
    * @throws IllegalArgumentException if the program differs from the function
    */
-  boolean reaches(Sample point) {
-    int outputs = definition.dimensions().outputs();
-    Program.Workspace workspace = program.new Workspace();
+  public boolean reaches(Sample point) {
+    return compare(point, true);
+  }
+
+  /**
+   * Compares only where the function neither throws nor loops for longer than was followed.
+   *
+   * @throws IllegalArgumentException if the program differs from the function
+   */
+  public void compareWithinDomain(Sample point) {
+    compare(point, false);
+  }
+
+  private boolean compare(Sample point, boolean everywhere) {
+    int outputs = trace.outputs().size();
     SplittableRandom random = new SplittableRandom(1);
     List<Results> all = new ArrayList<>();
     for (int k = 0; k <= POINTS_NEARBY; k++) {
       Sample sample = k == 0 ? point : point.near(random);
-      Optional<double[]> expected = sample.tryToEvaluate(definition.function(), outputs);
+      boolean holds = workspace.moveTo(sample.time, sample.inputs);
+      if (!holds && !everywhere) {
+        continue;
+      }
+      Optional<double[]> expected = sample.tryToEvaluate(function, outputs);
       if (expected.isEmpty()) {
         continue;
       }
-      if (workspace.moveTo(sample.time, sample.inputs)) {
+      if (holds) {
         all.add(new Results(expected.get(), workspace.values()));
       } else if (trace.complete()) {
         throw refuse("it computes a long beyond 2^53, or returns where it was read to throw");

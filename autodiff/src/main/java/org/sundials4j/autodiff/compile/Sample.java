@@ -1,4 +1,4 @@
-package org.sundials4j.autodiff;
+package org.sundials4j.autodiff.compile;
 
 import java.io.Serializable;
 import java.util.Optional;
@@ -10,18 +10,18 @@ import org.sundials4j.autodiff.graph.Dimensions;
 import org.sundials4j.autodiff.trace.VectorFunction;
 
 /** The arguments of a {@link VectorFunction}. */
-final class Sample implements Serializable {
+public final class Sample implements Serializable {
   private static final long serialVersionUID = 1;
 
-  final double time;
-  final double[][] inputs;
+  public final double time;
+  public final double[][] inputs;
 
-  Sample(double time, double[]... inputs) {
+  public Sample(double time, double[]... inputs) {
     this.time = time;
     this.inputs = inputs;
   }
 
-  Dimensions dimensions(int outputs) {
+  public Dimensions dimensions(int outputs) {
     return new Dimensions(Stream.of(inputs).map(input -> input.length).toList(), outputs);
   }
 
@@ -35,7 +35,7 @@ final class Sample implements Serializable {
             .toArray(double[][]::new));
   }
 
-  double[] evaluate(VectorFunction function, int outputs) {
+  public double[] evaluate(VectorFunction function, int outputs) {
     double[] result = new double[outputs];
     function.evaluate(
         time, Stream.of(inputs).map(double[]::clone).toArray(double[][]::new), result);
@@ -43,7 +43,7 @@ final class Sample implements Serializable {
   }
 
   /** Returns the function's result, or nothing if this point is outside its domain. */
-  Optional<double[]> tryToEvaluate(VectorFunction function, int outputs) {
+  public Optional<double[]> tryToEvaluate(VectorFunction function, int outputs) {
     try {
       return Optional.of(evaluate(function, outputs));
     } catch (RuntimeException | AssertionError outside) {

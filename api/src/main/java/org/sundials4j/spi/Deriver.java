@@ -1,0 +1,29 @@
+package org.sundials4j.spi;
+
+import org.sundials4j.DaeFunction;
+import org.sundials4j.InitialStateFunction;
+import org.sundials4j.NonlinearFunction;
+import org.sundials4j.Objective;
+import org.sundials4j.OdeFunction;
+import org.sundials4j.RootFunctional;
+
+/**
+ * The service that makes exact derivatives of a user's functions. The inputs of each are its
+ * arrays, in the order of its arguments.
+ */
+public interface Deriver {
+  Derivation derive(OdeFunction function, int outputs);
+
+  Derivation derive(DaeFunction function, int outputs);
+
+  Derivation derive(NonlinearFunction function, int outputs);
+
+  Derivation derive(InitialStateFunction function, int outputs);
+
+  Derivation derive(Objective.Value function);
+
+  /** The number of the observation takes the place of the time. */
+  Derivation derive(Objective.Observation function);
+
+  Derivation derive(RootFunctional.Value function);
+}

@@ -1,0 +1,87 @@
+package org.sundials4j.autodiff.trace;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The shape of what a trace read through its function: classes, lengths, integers, and which
+ * references are the same. The trace holds for every function of that shape, whatever its data: the
+ * doubles that became inputs of the graph.
+ */
+public final class Captures {
+  private static final String OWN_PACKAGES = "org\\.sundials4j(\\.autodiff\\.trace)?";
+
+  /** The function comes first, and each other object after one that refers to it, if any does. */
+  private final List<Captured> objects;
+
+  private final List<Assumptions.Check> checks;
+  private final int data;
+
+  Captures(List<Captured> objects, List<Assumptions.Check> checks, int data) {
+    this.objects = objects;
+    this.checks = checks;
+    this.data = data;
+  }
+
+  /** Returns the number of data. */
+  public int data() {
+    return data;
+  }
+
+  /** Returns a function's own objects and data, if it has this shape. */
+  public Optional<Binding> bind(VectorFunction function) {
+    Binding binding = new Binding(objects.size(), data);
+    binding.identify(0, function);
+    checks.forEach(binding.assumptions::add);
+    try {
+      for (int number = 0; number < objects.size(); number++) {
+        Captured captured = objects.get(number);
+        if (binding.objects[number] == null && captured.only != null) {
+          binding.identify(number, captured.only);
+        }
+        Object object = binding.objects[number];
+        if (object == null || !captured.bind(object, binding)) {
+          return Optional.empty();
+        }
+      }
+    } catch (IllegalAccessException e) {
+      return Optional.empty();
+    }
+    return Optional.of(binding).filter(Binding::refresh);
+  }
+
+  /** Tells whether this keeps nothing alive that a class does not keep alive anyway. */
+  public boolean livesWithin(Class<?> owner) {
+    return checks.isEmpty()
+        && objects.stream()
+            .allMatch(
+                each ->
+                    isVisible(each.type, owner)
+                        && (each.only == null
+                            || Values.isImmutable(each.only)
+                            || (each.only instanceof Class<?> type && isVisible(type, owner))
+                            || each.only == Classes.fields(each.type)));
+  }
+
+  private static boolean isVisible(Class<?> type, Class<?> from) {
+    return Classes.isPlatform(type)
+        || Stream.iterate(from.getClassLoader(), loader -> loader != null, ClassLoader::getParent)
+            .anyMatch(loader -> loader.equals(type.getClassLoader()));
+  }
+
+  /** Returns the class of the user's function that one of the library's lambdas passes calls to. */
+  public static Class<?> owner(Object function) {
+    Class<?> type = function.getClass();
+    if (CaptureLog.hasArguments(type) && type.getPackageName().matches(OWN_PACKAGES)) {
+      for (Object argument : Captured.argumentsOf(function)) {
+        if (argument instanceof Instance inner
+            && inner.original != null
+            && !Classes.isPlatform(inner.type)) {
+          return owner(inner.original);
+        }
+      }
+    }
+    return type;
+  }
+}

@@ -1,0 +1,78 @@
+package org.sundials4j.autodiff.trace;
+
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.sundials4j.autodiff.graph.Dimensions;
+
+/**
+ * The outcome of tracing that holds for all functions of one shape. The function is not called.
+ *
+ * @param trace the graph, unless the function was refused
+ * @param exhausted whether it was refused for its size
+ * @param longestData the length of the longest array of data, 1 for a scalar, or else 0
+ * @param constants how many captured values are constants, which each call must compare
+ * @param records whether a further call of the function would leave its mark, as on a counter
+ */
+public record GeneralTrace(
+    Captures captures,
+    @Nullable Trace trace,
+    String refusal,
+    boolean exhausted,
+    int longestData,
+    int constants,
+    boolean records) {
+  /**
+   * Nobody has asked for this trace, so it may take only about a second, and a tenth of the heap.
+   */
+  private static final long MOST_NODES =
+      Math.min(1_000_000, Runtime.getRuntime().maxMemory() / 2000);
+
+  private static final long MOST_INSTRUCTIONS = 10_000_000;
+
+  /**
+   * Traces a function.
+   *
+   * @param longestData the longest array whose elements become data; with 0 not even scalars do
+   */
+  public static GeneralTrace of(
+      VectorFunction function, Dimensions dimensions, int turnLimit, int longestData) {
+    Locations unstable = new Locations();
+    Captures first = null;
+    while (true) {
+      Tracer tracer = new Tracer(unstable, turnLimit);
+      tracer.limit(MOST_NODES, MOST_INSTRUCTIONS);
+      CaptureLog log = new CaptureLog(tracer, dimensions, longestData);
+      tracer.heap.reader = log;
+      Locations carried = new Locations();
+      Optional<Trace> trace;
+      try {
+        Object root = log.begin((Instance) tracer.heap.adopt(function, VectorFunction.class));
+        trace = tracer.attempt(root, dimensions, carried);
+      } catch (RuntimeException | LinkageError | StackOverflowError e) {
+        // Only the first pass has read what the function may yet set up on its first call.
+        return new GeneralTrace(
+            first == null ? log.finish() : first,
+            null,
+            e instanceof IllegalArgumentException && e.getMessage() != null
+                ? e.getMessage()
+                : "cannot differentiate " + tracer.stack.entry() + ": reading it ended in " + e,
+            tracer.isExhausted(),
+            log.longest,
+            log.constants,
+            false);
+      }
+      if (trace.isPresent()) {
+        return new GeneralTrace(
+            log.finish(),
+            trace.get(),
+            "",
+            false,
+            log.longest,
+            log.constants,
+            first != null || log.changesAHolder());
+      }
+      first = first == null ? log.finish() : first;
+      unstable.addAll(carried);
+    }
+  }
+}
