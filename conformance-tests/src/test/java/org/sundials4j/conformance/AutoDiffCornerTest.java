@@ -19,6 +19,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,6 +59,10 @@ class AutoDiffCornerTest {
         at(0, 0, 1, -1, (a, b) -> copySign(a - b, a - b)),
         at(0, 0, -1, 1, (a, b) -> copySign(abs(a - b), b - a)),
         at(0, 0, 1, -1, (a, b) -> max(exp(a) - exp(b), 0) - max(0, exp(b) - exp(a))),
+        // A guarded root has a derivative on its flat side only.
+        at(0, 0, 0, 0, (a, b) -> sqrt(2 * 9.81 * max(0, a)) + pow(max(b, 0), 0.3)),
+        at(2, 2, 0, 0, (a, b) -> sqrt(max(0, a - b)) - sqrt(max(0, b - a))),
+        at(0, 1, 1, 0, (a, b) -> pow(max(a, 0), b)),
         // The side is that on which the inputs grow.
         at(0, 0, 1, 1, (a, b) -> max(0, a) + abs(-b)),
         at(1, 0, 0, 0, (a, b) -> min(a, 1) + max(-b, 0)));
@@ -129,6 +134,39 @@ class AutoDiffCornerTest {
 
   private static OdeProblem derive(OdeFunction function, double[] y) {
     return AutoDiff.derive(OdeProblem.builder(function).initialState(y).build());
+  }
+
+  @Test
+  void randomIdentitiesHoldAtTies() {
+    SplittableRandom random = new SplittableRandom(3);
+    for (int draw = 0; draw < 30; draw++) {
+      Formula u = randomCorners(random, 3);
+      Formula v = randomCorners(random, 3);
+      gradientIsTheSameInEveryMode(
+          new double[2],
+          new double[] {1, 0},
+          (a, b) ->
+              a
+                  + 2 * max(u.of(a, b), v.of(a, b))
+                  - abs(v.of(a, b) - u.of(a, b))
+                  - min(u.of(a, b), v.of(a, b))
+                  + min(-v.of(a, b), -u.of(a, b)));
+    }
+  }
+
+  private static Formula randomCorners(SplittableRandom random, int depth) {
+    if (depth == 0) {
+      int byA = random.nextInt(-1, 2);
+      int byB = random.nextInt(-1, 2);
+      return (a, b) -> byA * a + byB * Math.sin(b);
+    }
+    Formula u = randomCorners(random, depth - 1);
+    Formula v = randomCorners(random, depth - 1);
+    return switch (random.nextInt(3)) {
+      case 0 -> (a, b) -> max(u.of(a, b), v.of(a, b));
+      case 1 -> (a, b) -> min(u.of(a, b), v.of(a, b));
+      default -> (a, b) -> abs(u.of(a, b)) - v.of(a, b);
+    };
   }
 
   @Test

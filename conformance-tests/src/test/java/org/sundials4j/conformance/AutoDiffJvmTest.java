@@ -113,6 +113,21 @@ class AutoDiffJvmTest {
               f[0] = value instanceof Double x ? x * x : y[2] * (Integer) value;
             }),
         late(
+            "a table that is written between readings",
+            (t, y, p, f) -> {
+              double[] table = {1, 2, 3};
+              f[0] = table[(int) t] * y[0];
+              table[1] = 7;
+              f[1] = table[(int) t] * y[1];
+            }),
+        late(
+            "a cast that an earlier test makes safe",
+            (t, y, p, f) -> {
+              Object value = y[0] > 1 ? "text" : y[1] > 1 ? (Object) y[2] : doubled;
+              f[0] = value instanceof Law law ? law.rate(y[0]) : 0;
+              f[1] = value instanceof Double x ? x * x : y[1];
+            }),
+        late(
             "an array that the JDK makes",
             (t, y, p, f) -> {
               char[] digits = "12".toCharArray();
@@ -293,7 +308,7 @@ class AutoDiffJvmTest {
         """
         sealed interface Term {}
         record Linear(double k) implements Term {}
-        record Square(double k) implements Term {}
+        record Square(double c) implements Term {}
         enum Mode implements Term { ON, OFF }
         class Model implements org.sundials4j.OdeFunction {
           final Object[] terms = {new Linear(2), new Square(3), null, "a", "b", 4, Mode.ON, Mode.OFF};
@@ -303,20 +318,31 @@ class AutoDiffJvmTest {
                 case null -> y[2];
                 case Linear l when y[0] > 1 -> l.k() * y[0];
                 case Linear l when y[1] > 1 -> l.k() * y[1];
-                case Square s -> s.k() * y[0] * y[0];
+                case Square s -> s.c() * y[0] * y[0];
                 case String s -> switch (s) { case null -> 0; case "a" -> y[0]; default -> y[1]; };
                 case Mode m -> switch (m) { case null -> 0; case ON -> y[1]; case OFF -> p[0]; };
                 default -> p[1] * y[2];
               };
             }
             Term chosen = y[2] > 1 ? new Linear(y[0]) : new Square(y[1]);
-            f[1] = switch (chosen) { case Linear l -> l.k(); case Square s -> s.k() * s.k(); case Mode m -> 0; };
+            f[1] = switch (chosen) { case Linear l -> l.k(); case Square s -> s.c() * s.c(); case Mode m -> 0; };
             Integer phase = (int) t;
             f[2] = switch (phase) { case 0 -> y[0]; case 2 -> y[1]; case Integer k -> k * y[2]; };
+            %s
           }
         }
         """;
+    String sinceJdk21 =
+        """
+        f[2] += switch (t > 1 ? chosen : Mode.ON) {
+          case Mode.ON -> y[0];
+          case Linear(double k) when k > 1 -> k * k;
+          case Linear(double k) -> k;
+          default -> 0;
+        };
+        """;
     boolean preview = Runtime.version().feature() == 17;
+    source = source.formatted(preview ? "" : sinceJdk21);
     try (URLClassLoader loader =
             preview
                 ? Sources.compile(

@@ -46,7 +46,9 @@ class AutoDiffPropertyTest {
         "Math.atan2(a, b)",
         "Math.pow(a, b)",
         "Math.acos(a)",
-        "Math.exp(a) / Math.cosh(b)",
+        "# < 299 ? (# < 2 ? Math.exp(a) : a / b) : 1 / a",
+        "# < 1 ? Math.exp(a) : Math.cbrt(a)",
+        "# < 299 ? (# < 2 ? Math.exp(a) : Math.fma(a, b, a)) : 1 / a",
         "Math.copySign(Math.pow(a, b), Math.max(a, b))",
         "Math.IEEEremainder(a, b)",
         "Math.fma(y[#], p[#], a)"

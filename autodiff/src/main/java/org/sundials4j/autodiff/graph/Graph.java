@@ -47,13 +47,17 @@ public final class Graph {
     return new Node(size++, Double.NaN, -1, 0, defect);
   }
 
-  /** Returns the entry of a table of constants at an index that varies. */
-  public Node lookUp(double[] table, Node index) {
-    long[] bits = DoubleStream.of(table).mapToLong(Double::doubleToRawLongBits).toArray();
+  /** Returns the position of a table of constants in {@link #tables()}, adding it if it is new. */
+  public int table(double[] entries) {
+    long[] bits = DoubleStream.of(entries).mapToLong(Double::doubleToRawLongBits).toArray();
     int start = tableStarts.computeIfAbsent(LongBuffer.wrap(bits), unused -> tableLength);
-    tableLength = Math.max(tableLength, start + table.length);
-    return verbatim(
-        Op.LOOK_UP, constant(start), apply(Op.CLAMP_INDEX, index, constant(table.length)));
+    tableLength = Math.max(tableLength, start + entries.length);
+    return start;
+  }
+
+  /** Returns the entry of a table at an index that varies. */
+  public Node lookUp(int table, int length, Node index) {
+    return verbatim(Op.LOOK_UP, constant(table), apply(Op.CLAMP_INDEX, index, constant(length)));
   }
 
   /** Returns all tables, end to end. */

@@ -31,7 +31,8 @@ public final class Operations {
       case "multiply" -> isZero(a) || isZero(b) ? zeroProduct(a, b) : range.apply(op, a, b);
       case "negate" -> isZero(a) ? zeroProduct(graph.constant(-1), a) : graph.apply(op, a);
       case "min", "max", "abs", "copySign" -> ties.apply(op, operands);
-      case "pow" -> b.is(2) ? apply(Op.MULTIPLY, a, a) : range.apply(op, a, b);
+      case "sqrt", "cbrt" -> ties.root(range.apply(op, a), a, graph.constant(0.5));
+      case "pow" -> b.is(2) ? apply(Op.MULTIPLY, a, a) : ties.root(range.apply(op, a, b), a, b);
       case "less", "atMost", "equal" ->
           graph.apply(op, Stream.of(operands).map(ties::valueOf).toArray(Node[]::new));
       default -> range.apply(op, operands);

@@ -11,6 +11,9 @@ import java.util.SplittableRandom;
  * Nesterov's lexicographic derivative).
  */
 final class Ties {
+  /** How many operations may lie between a root and the max that guards it. */
+  private static final int GUARD_DEPTH = 6;
+
   private final Graph graph;
   private final Calculus calculus;
   private final Transformation rates;
@@ -36,6 +39,37 @@ final class Ties {
         Node sign = graph.apply(Op.SIGN_AHEAD, a, b, a.isActive() ? rate(b) : graph.truth(false));
         yield graph.verbatim(Op.SIGNED, magnitude, b, sign);
       }
+    };
+  }
+
+  /**
+   * Returns a power, but with slope 0 where it is a root of something clipped to zero. At the tie
+   * of sqrt(max(y, 0)) only the flat side has a derivative.
+   */
+  Node root(Node power, Node base, Node exponent) {
+    if (!isClipped(base, GUARD_DEPTH)) {
+      return power;
+    }
+    Node steep =
+        graph.apply(
+            Op.AND,
+            graph.apply(Op.LESS, exponent, graph.truth(true)),
+            graph.apply(Op.EQUAL, power, graph.truth(false)));
+    return graph.apply(Op.SELECT, steep, graph.truth(false), power);
+  }
+
+  private static boolean isClipped(Node node, int depth) {
+    if (node.isLeaf() || !node.isActive() || depth == 0) {
+      return false;
+    }
+    Node a = node.operand(0);
+    Node b = node.operand(Math.min(1, node.arity() - 1));
+    return switch (node.op().name()) {
+      case "larger", "smaller" -> !a.isActive() || !b.isActive();
+      case "multiply" -> isClipped(a, depth - 1) || isClipped(b, depth - 1);
+      case "divide", "negate" -> isClipped(a, depth - 1);
+      case "add" -> isClipped(a, depth - 1) && isClipped(b, depth - 1);
+      default -> false;
     };
   }
 

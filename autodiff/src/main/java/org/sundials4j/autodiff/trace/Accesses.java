@@ -6,7 +6,10 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import java.lang.reflect.Field;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.objectweb.asm.tree.FieldInsnNode;
@@ -19,9 +22,14 @@ final class Accesses {
   /** A field: its class, its place among that class's slots, and its type. */
   record Slot(Class<?> owner, int index, Class<?> type) {}
 
+  private static final int ZEROS_PER_INSTRUCTION = 16;
+
   private final Tracer tracer;
   private final Graph graph;
   private final Heap heap;
+
+  /** The tables of the arrays that have not been written to. */
+  private final Map<Instance, OptionalInt> tables = new HashMap<>();
 
   Accesses(Tracer tracer, Graph graph, Heap heap) {
     this.tracer = tracer;
@@ -65,25 +73,33 @@ final class Accesses {
     Object index = route.take(1);
     Instance array = instance(route.take(1));
     int length = array.slots.length;
-    if (index instanceof Node varying && isTable(array)) {
+    OptionalInt table = index instanceof Node ? table(array) : OptionalInt.empty();
+    if (index instanceof Node varying && table.isPresent()) {
       tracer.throwsWhere(
           graph.apply(
               Op.OR,
               graph.apply(Op.LESS, varying, graph.truth(false)),
               graph.apply(Op.AT_MOST, graph.constant(length), varying)));
-      double[] table = new double[length];
-      Arrays.setAll(table, i -> ((Number) heap.read(array, i)).doubleValue());
-      route.push(graph.lookUp(table, varying), size);
+      route.push(graph.lookUp(table.getAsInt(), length, varying), size);
     } else {
       route.push(heap.read(array, position(array, index, route)), size);
     }
   }
 
-  private boolean isTable(Instance array) {
-    return array.slots.length > 0
-        && IntStream.range(0, array.slots.length)
-            .mapToObj(i -> heap.read(array, i))
-            .allMatch(value -> value instanceof Double || value instanceof Integer);
+  /** Returns the position of an array among the graph's tables, if it holds known numbers only. */
+  private OptionalInt table(Instance array) {
+    return array.written ? newTable(array) : tables.computeIfAbsent(array, this::newTable);
+  }
+
+  private OptionalInt newTable(Instance array) {
+    List<Object> entries = elements(array, 0, array.slots.length);
+    return !entries.isEmpty()
+            && entries.stream()
+                .allMatch(value -> value instanceof Double || value instanceof Integer)
+        ? OptionalInt.of(
+            graph.table(
+                entries.stream().mapToDouble(each -> ((Number) each).doubleValue()).toArray()))
+        : OptionalInt.empty();
   }
 
   void storeElement(Route route, int size) {
@@ -95,10 +111,13 @@ final class Accesses {
 
   private void store(Instance array, int position, Object value) {
     Class<?> element = array.type.getComponentType();
-    if (!element.isPrimitive()) {
-      tracer.calls.references.check(value, element, "an ArrayStoreException");
-    }
-    heap.write(array, position, tracer.arithmetic.stored(value, element));
+    array.written = true;
+    heap.write(
+        array,
+        position,
+        element.isPrimitive()
+            ? tracer.arithmetic.stored(value, element)
+            : tracer.calls.references.cast(value, element, "an ArrayStoreException"));
   }
 
   private int position(Instance array, Object index, Route route) {
@@ -135,6 +154,7 @@ final class Accesses {
       elements *= length;
       heap.requireRoom(elements);
     }
+    count((long) elements / ZEROS_PER_INSTRUCTION);
     return allocate(type, lengths, 0);
   }
 
@@ -169,7 +189,16 @@ final class Accesses {
 
   List<Object> elements(Instance array, int start, int length) {
     requireRange(array, start, length);
+    count(length);
     return IntStream.range(start, start + length).mapToObj(i -> heap.read(array, i)).toList();
+  }
+
+  /** Work on a whole array counts toward the limits as a loop over it would. */
+  private void count(long instructions) {
+    tracer.stack.instructions += instructions;
+    for (long k = 0; k < instructions; k++) {
+      tracer.countInstruction();
+    }
   }
 
   private int fixed(Object value, String what) {

@@ -215,8 +215,7 @@ final class Calls {
       return value;
     } else if (!to.isPrimitive()) {
       Object reference = from.isPrimitive() ? new Values.Box(value, from) : value;
-      references.check(reference, to, "a ClassCastException");
-      return reference;
+      return references.cast(reference, to, "a ClassCastException");
     }
     return from.isPrimitive()
         ? tracer.arithmetic.convert(value, from, to)

@@ -12,6 +12,9 @@ final class Instance {
   /** What every live route agrees on. A slot is null until it is first touched. */
   final @Nullable Object[] slots;
 
+  /** Whether any route has stored into this array. */
+  boolean written;
+
   Instance(Class<?> type, @Nullable Object original, int length) {
     this.type = type;
     this.original = original;

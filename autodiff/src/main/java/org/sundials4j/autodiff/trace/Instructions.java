@@ -79,8 +79,10 @@ final class Instructions {
     if (opcode <= NOP) {
       return;
     } else if (opcode == CHECKCAST) {
-      tracer.calls.references.check(
-          route.slots[route.top - 1], type(instruction, route), "a ClassCastException");
+      route.push(
+          tracer.calls.references.cast(
+              route.pop(1), type(instruction, route), "a ClassCastException"),
+          1);
     } else if (instruction instanceof VarInsnNode variable) {
       move(opcode, variable.var, route);
     } else if (instruction instanceof IincInsnNode increment) {

@@ -211,8 +211,10 @@ final class Library {
     } else if (instance.type.isArray() && name.equals("clone")) {
       return heap.arrayOf(
           instance.type, tracer.accesses.elements(instance, 0, instance.slots.length));
-    } else if ((original instanceof PrintStream && name.startsWith("print"))
-        || (builder && name.equals("append"))) {
+    } else if (original instanceof PrintStream && name.startsWith("print")) {
+      return receiver;
+    } else if (builder && name.equals("append")) {
+      heap.write(instance, 0, text());
       return receiver;
     } else if (name.equals("toString") && (builder || isOverriddenEnum(instance))) {
       return text();

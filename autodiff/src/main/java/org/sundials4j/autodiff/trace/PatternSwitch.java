@@ -15,21 +15,33 @@ record PatternSwitch(Tracer tracer, InvokeDynamicInsnNode site, Class<?> from) {
 
   /** Returns the index of the first matching case from a given one on, or −1 for null. */
   Object select(MethodType type, Object... arguments) {
-    if (type.parameterType(0).isPrimitive()) {
-      throw tracer.stack.refuse("it matches a primitive value against patterns");
-    }
     Calls.requireDecided(arguments);
     if (!(arguments[1] instanceof Integer first)) {
       arguments[1] = Values.among(tracer.graph, tracer.node(arguments[1]), 0, site.bsmArgs.length);
       throw new Calls.UndecidedArgument(1);
     }
+    Class<?> selector = type.parameterType(0);
+    if (selector.isPrimitive()) {
+      // Record patterns switch on a primitive component with labels that match any value.
+      if (first < site.bsmArgs.length && !isTypeOf(selector, site.bsmArgs[first])) {
+        throw tracer.stack.refuse("it matches a primitive value against patterns");
+      }
+      return first;
+    }
     return arguments[0] == Values.Mark.NULL ? (Object) (-1) : select(arguments[0], first);
+  }
+
+  private static boolean isTypeOf(Class<?> primitive, Object label) {
+    return label.equals(Type.getType(Values.wrapper(primitive)))
+        || (label instanceof ConstantDynamic constant
+            && constant.getBootstrapMethod().getName().equals("primitiveClass")
+            && constant.getName().equals(Type.getDescriptor(primitive)));
   }
 
   private Object select(Object target, int first) {
     for (int k = first; k < site.bsmArgs.length; k++) {
       Object label = site.bsmArgs[k];
-      if (label instanceof Integer number && isWhole(target)) {
+      if (label instanceof Integer number && isBoxed(target)) {
         Object value = tracer.calls.references.unbox(target, int.class);
         Node equal = tracer.graph.apply(Op.EQUAL, tracer.node(value), tracer.node(number));
         if (!equal.is(0)) {
@@ -42,7 +54,7 @@ record PatternSwitch(Tracer tracer, InvokeDynamicInsnNode site, Class<?> from) {
     return site.bsmArgs.length;
   }
 
-  private boolean isWhole(Object target) {
+  private boolean isBoxed(Object target) {
     return Values.isWrapper(tracer.calls.references.types(target).get(0));
   }
 
@@ -53,8 +65,7 @@ record PatternSwitch(Tracer tracer, InvokeDynamicInsnNode site, Class<?> from) {
       if (!type.isPrimitive()) {
         return tracer.calls.references.isInstance(target, type);
       }
-    } else if (label instanceof String text
-        && tracer.calls.references.isInstance(target, Object.class)) {
+    } else if (label instanceof String text && target instanceof Instance) {
       boolean byName = site.name.equals("enumSwitch");
       return text.equals(byName && real instanceof Enum<?> constant ? constant.name() : real);
     } else if (label instanceof ConstantDynamic described

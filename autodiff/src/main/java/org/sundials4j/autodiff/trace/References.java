@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import org.sundials4j.autodiff.graph.Graph;
 import org.sundials4j.autodiff.graph.Node;
 import org.sundials4j.autodiff.graph.Op;
@@ -13,11 +14,14 @@ import org.sundials4j.autodiff.graph.Op;
 final class References {
   private record Cast(Values.Choice value, Class<?> type) {}
 
+  /** Where a cast fails, and what is left of the value elsewhere. */
+  private record Outcome(Node wrong, Object value) {}
+
   private final Tracer tracer;
   private final Graph graph;
 
   /** Choices share their parts, which would otherwise be visited exponentially often. */
-  private final Map<Cast, Node> misfits = new HashMap<>();
+  private final Map<Cast, Outcome> outcomes = new HashMap<>();
 
   References(Tracer tracer, Graph graph) {
     this.tracer = tracer;
@@ -43,36 +47,47 @@ final class References {
         && types(reference).stream().anyMatch(type::isAssignableFrom);
   }
 
-  /** Notes that the function throws wherever a value is of the wrong type. */
-  void check(Object value, Class<?> type, String exception) {
-    Node wrong = misfit(value, type);
-    if (wrong.is(1)) {
+  /** Returns a value as one of a type, and notes that the function throws where it is not. */
+  Object cast(Object value, Class<?> type, String exception) {
+    Outcome outcome = cast(value, type);
+    if (outcome.wrong.is(1)) {
       throw tracer.fail(exception);
-    } else if (!wrong.is(0)) {
-      tracer.throwsWhere(wrong);
+    } else if (!outcome.wrong.is(0)) {
+      tracer.throwsWhere(outcome.wrong);
     }
+    return outcome.value;
   }
 
-  private Node misfit(Object value, Class<?> type) {
-    if (type == Object.class || value == Values.Mark.NULL || value instanceof Node) {
-      return graph.truth(false);
-    } else if (value instanceof Values.Choice choice) {
-      Cast cast = new Cast(choice, type);
-      Node wrong = misfits.get(cast);
-      if (wrong == null) {
-        Node ifTrue = misfit(choice.ifTrue, type);
-        Node ifFalse = misfit(choice.ifFalse, type);
-        wrong =
-            ifTrue.equals(ifFalse)
-                ? ifTrue
-                : graph.apply(Op.SELECT, choice.condition, ifTrue, ifFalse);
-        misfits.put(cast, wrong);
-      }
-      return wrong;
-    } else if (value instanceof Instance instance && StandIns.isStandIn(instance.type)) {
-      return graph.truth(!type.isInterface() && !type.isAssignableFrom(instance.type));
+  private Outcome cast(Object value, Class<?> type) {
+    if (type == Object.class || !(value instanceof Values.Choice choice)) {
+      return new Outcome(graph.truth(!fits(value, type)), value);
     }
-    return graph.truth(!isInstance(value, type));
+    Outcome outcome = outcomes.get(new Cast(choice, type));
+    if (outcome == null) {
+      Outcome a = cast(choice.ifTrue, type);
+      Outcome b = cast(choice.ifFalse, type);
+      outcome =
+          a.wrong.equals(b.wrong) && a.wrong.isConstant()
+              ? new Outcome(a.wrong, choice)
+              : new Outcome(
+                  graph.apply(Op.SELECT, choice.condition, a.wrong, b.wrong),
+                  a.wrong.is(1)
+                      ? b.value
+                      : b.wrong.is(1)
+                          ? a.value
+                          : Values.merge(graph, choice.condition, a.value, b.value));
+      outcomes.put(new Cast(choice, type), outcome);
+    }
+    return outcome;
+  }
+
+  private boolean fits(Object value, Class<?> type) {
+    if (type == Object.class || value == Values.Mark.NULL || value instanceof Node) {
+      return true;
+    }
+    return value instanceof Instance instance && StandIns.isStandIn(instance.type)
+        ? type.isInterface() || type.isAssignableFrom(instance.type) || type == OptionalDouble.class
+        : isInstance(value, type);
   }
 
   /** Returns where two references are the same object, or a value that is refused if it is used. */
