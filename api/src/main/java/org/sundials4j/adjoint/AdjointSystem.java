@@ -11,12 +11,17 @@ interface AdjointSystem extends AutoCloseable {
   final class Totals {
     final double[] costate;
 
-    /** The derivatives by the parameters, and then the objective's value. */
+    /** The derivatives by the parameters. */
     final double[] sums;
 
-    Totals(int size, int parameters) {
-      costate = new double[size];
-      sums = new double[parameters + 1];
+    Totals(Scales scales) {
+      costate = new double[scales.size()];
+      sums = new double[sums(scales)];
+    }
+
+    /** Returns their number, with one to spare where there are no parameters. */
+    static int sums(Scales scales) {
+      return Math.max(1, scales.parameterCount());
     }
   }
 

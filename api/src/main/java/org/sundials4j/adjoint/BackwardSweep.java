@@ -46,6 +46,7 @@ public final class BackwardSweep {
   private final Trajectory forward;
   private final Scales scales;
   private final GuardedObjective objective;
+  private final NoiseBudget ofIntegrands;
   private final Stretch stretch;
   private final Map<Double, double[]> states = new HashMap<>();
 
@@ -53,6 +54,9 @@ public final class BackwardSweep {
   private final Map<Double, AdjointSystem.Totals> jolts = new HashMap<>();
 
   private final double end;
+  private double value;
+
+  /** The time of the break that is being crossed, or NaN within a stretch. */
   private double reached;
 
   private BackwardSweep(RecordedPass pass, Objective given) {
@@ -60,9 +64,9 @@ public final class BackwardSweep {
     model = pass.model();
     forward = pass.trajectory();
     scales =
-        new Scales(
-            model, forward, given.terms().stream().anyMatch(Objective.Integral.class::isInstance));
-    objective = new GuardedObjective(model, scales, given);
+        new Scales(pass, given.terms().stream().anyMatch(Objective.Integral.class::isInstance));
+    ofIntegrands = new NoiseBudget(scales, 1);
+    objective = new GuardedObjective(model, scales, given, ofIntegrands);
     stretch = new Stretch(pass, objective);
     end = forward.time(forward.size() - 1);
     reached = end;
@@ -117,10 +121,11 @@ public final class BackwardSweep {
     try {
       return sweep.run();
     } catch (Abort abort) {
+      double time = Double.isNaN(sweep.reached) ? sweep.stretch.time() : sweep.reached;
       throw new SolverException(
           abort.reason(),
-          "Stopped the backward pass at t = " + sweep.reached + ": " + abort.getMessage(),
-          sweep.reached,
+          "Stopped the backward pass at t = " + time + ": " + abort.getMessage(),
+          time,
           pass.trajectory(),
           abort.getCause());
     }
@@ -132,81 +137,136 @@ public final class BackwardSweep {
           SolverException.Reason.NOT_DIFFERENTIABLE,
           "an event stopped the run, so the objective is not defined. End the objective before the event, or let the event not stop.");
     }
-    Magnitude guess = observeAndGuess();
+    Magnitude guess = new Magnitude(scales);
+    observe(guess);
+    integrate(guess);
     for (int sweeps = 1; ; sweeps++) {
-      Magnitude found = new Magnitude(scales);
+      Sweep sweep =
+          new Sweep(
+              pass,
+              scales,
+              stretch,
+              guess,
+              new Magnitude(scales),
+              new AdjointSystem.Totals(scales),
+              new NoiseBudget(scales, scales.size()),
+              ofIntegrands);
       try (AdjointSystem system =
           model instanceof DaeModel dae
-              ? new DaeAdjoint(pass, dae, scales, stretch, guess, found)
-              : new OdeAdjoint(pass, (OdeModel) model, scales, stretch, guess, found)) {
-        AdjointSystem.Totals totals = sweep(system, found);
-        found.noteSums(1, totals.sums);
-        if (sweeps == MOST_SWEEPS || !guess.overstates(found)) {
-          return finish(totals, system.statistics());
+              ? new DaeAdjoint(dae, sweep)
+              : new OdeAdjoint((OdeModel) model, sweep)) {
+        goBack(system, sweep.totals(), sweep.found());
+        if (sweeps == MOST_SWEEPS || !guess.overstates(sweep.found())) {
+          return finish(sweep.totals(), system.statistics());
         }
       }
-      guess = found;
+      guess = sweep.found();
     }
   }
 
-  /** Differentiates the observations, and guesses from the objective how large the adjoint is. */
-  private Magnitude observeAndGuess() {
-    Magnitude guess = new Magnitude(scales);
+  /** Evaluates and differentiates the observations, which tell how large the adjoint will be. */
+  private void observe(Magnitude guess) {
     for (GuardedObjective.Part part : objective.observations) {
-      add(part, part.time, jolts.computeIfAbsent(part.time, time -> newTotals()));
+      double[] y = requireNonNull(states.get(part.time));
+      value += part.value(part.time, y);
+      addDerivatives(
+          part,
+          part.time,
+          y,
+          jolts.computeIfAbsent(part.time, time -> new AdjointSystem.Totals(scales)));
     }
-    jolts.values().forEach(jolt -> note(guess, 1, jolt));
-    for (GuardedObjective.Part part : objective.integrals) {
-      double length = Math.abs(part.time - pass.start());
-      for (int k = 0; k < forward.size(); k += Math.max(1, forward.size() / SAMPLES)) {
-        double elapsed = Math.abs(forward.time(k) - pass.start());
-        if (elapsed > 0 && elapsed <= length) {
-          AdjointSystem.Totals sample = newTotals();
-          add(part, forward.time(k), sample);
-          note(guess, elapsed, sample);
-        }
-      }
-    }
-    return guess;
+    jolts.forEach((time, jolt) -> note(guess, 1, jolt, requireNonNull(states.get(time))));
   }
 
-  private void add(GuardedObjective.Part part, double time, AdjointSystem.Totals totals) {
-    double[] y = requireNonNull(states.get(time + 0.0));
+  /** Evaluates the integrals, and guesses from their integrands how large the adjoint will be. */
+  private void integrate(Magnitude guess) {
+    if (objective.integrals.isEmpty() || pass.tape().isEmpty()) {
+      return;
+    }
+    IntegralQuadrature quadrature =
+        new IntegralQuadrature(model, scales, stretch, Math.abs(end - pass.start()));
+    TreeSet<Double> breaks = breaks();
+    forward.events().forEach(event -> breaks.add(event.time() + 0.0));
+    reached = Double.NaN;
+    double earlier = pass.start();
+    for (double later : breaks.descendingSet()) {
+      if (isWorthIntegrating(later, earlier)) {
+        quadrature.add(later, earlier);
+      }
+      earlier = later;
+    }
+    value += quadrature.finish();
+    reached = end;
+    for (IntegralQuadrature.Landmark mark : quadrature.landmarks()) {
+      sample(guess, mark.time(), mark.state(), mark.duration());
+    }
+    for (int k = 0; k < forward.size(); k += Math.max(1, forward.size() / SAMPLES)) {
+      double elapsed = Math.abs(forward.time(k) - pass.start());
+      sample(guess, forward.time(k), forward.state(k), elapsed);
+    }
+  }
+
+  /** Takes in what the integrands at a point would add to the adjoint over some length of time. */
+  private void sample(Magnitude guess, double time, double[] y, double duration) {
+    AdjointSystem.Totals sample = new AdjointSystem.Totals(scales);
+    for (GuardedObjective.Part part : objective.integrals) {
+      if (duration > 0 && Math.abs(time - pass.start()) <= Math.abs(part.time - pass.start())) {
+        addDerivatives(part, time, y, sample);
+      }
+    }
+    note(guess, duration, sample, y);
+  }
+
+  private static void addDerivatives(
+      GuardedObjective.Part part, double time, double[] y, AdjointSystem.Totals totals) {
     part.forget();
     part.addDerivatives(time, y, totals.costate, totals.sums);
-    totals.sums[totals.sums.length - 1] += part.value(time, y);
+    part.forget();
   }
 
-  private static void note(Magnitude magnitude, double factor, AdjointSystem.Totals totals) {
-    magnitude.noteCostate(factor, totals.costate);
+  private static void note(
+      Magnitude magnitude, double factor, AdjointSystem.Totals totals, double[] y) {
+    magnitude.noteCostate(factor, totals.costate, y);
     magnitude.noteSums(factor, totals.sums);
   }
 
-  private AdjointSystem.Totals sweep(AdjointSystem system, Magnitude found) {
+  /** Returns the ends of the run and of the integrals, and the restarts, from last to first. */
+  private TreeSet<Double> breaks() {
+    TreeSet<Double> breaks =
+        new TreeSet<>(
+            end > pass.start()
+                ? Comparator.<Double>reverseOrder()
+                : Comparator.<Double>naturalOrder());
+    objective.integrals.forEach(part -> breaks.add(part.time));
+    DoubleStream.concat(DoubleStream.of(pass.tape().restarts()), DoubleStream.of(pass.start(), end))
+        .forEach(time -> breaks.add(time + 0.0));
+    return breaks;
+  }
+
+  private boolean isWorthIntegrating(double later, double earlier) {
+    return Math.abs(later - earlier) > NEGLIGIBLE_ULPS * Math.ulp(earlier)
+        && !pass.tape().isEmpty();
+  }
+
+  private void goBack(AdjointSystem system, AdjointSystem.Totals totals, Magnitude found) {
     Map<Double, List<EventOccurrence>> events =
         new HashMap<>(
             forward.events().stream().collect(Collectors.groupingBy(event -> event.time() + 0.0)));
     EventAdjoint crossing =
         events.isEmpty() ? null : new EventAdjoint(pass, scales, system, objective);
     events.values().removeIf(together -> !requireNonNull(crossing).matter(together));
-    TreeSet<Double> breaks =
-        new TreeSet<>(
-            end > pass.start()
-                ? Comparator.<Double>reverseOrder()
-                : Comparator.<Double>naturalOrder());
+    TreeSet<Double> breaks = breaks();
     breaks.addAll(jolts.keySet());
     breaks.addAll(events.keySet());
-    objective.integrals.forEach(part -> breaks.add(part.time));
-    DoubleStream.concat(DoubleStream.of(pass.tape().restarts()), DoubleStream.of(pass.start(), end))
-        .forEach(time -> breaks.add(time + 0.0));
-
-    AdjointSystem.Totals totals = newTotals();
-    reached = end;
+    double later = end;
     for (double time : breaks) {
-      if (Math.abs(time - reached) > NEGLIGIBLE_ULPS * Math.ulp(time) && !pass.tape().isEmpty()) {
-        stretch.span(reached, time);
+      if (isWorthIntegrating(later, time)) {
+        reached = Double.NaN;
+        stretch.span(later, time);
         system.integrate(stretch, totals);
+        found.noteCostate(1, totals.costate, stretch.state());
       }
+      later = time;
       reached = time;
       AdjointSystem.Totals jolt = jolts.get(time);
       if (jolt != null) {
@@ -217,38 +277,31 @@ public final class BackwardSweep {
       if (together != null) {
         requireNonNull(crossing).cross(together, totals);
       }
-      found.noteCostate(1, totals.costate);
     }
+    note(found, 1, totals, forward.state(0));
     system.passInitialization(forward.state(0), end - pass.start(), totals);
-    return totals;
   }
 
   private Gradient finish(AdjointSystem.Totals totals, Statistics backward) {
-    int count = scales.parameterCount();
-    double[] byParameters = Arrays.copyOf(totals.sums, count);
+    double[] byParameters = Arrays.copyOf(totals.sums, scales.parameterCount());
     double[] column = new double[totals.costate.length];
-    for (int j = 0; model.initialStateDependsOnParameters() && j < count; j++) {
-      model.initialSensitivity(j, scales.parameter(j), column);
+    for (int j = 0; model.initialStateDependsOnParameters() && j < byParameters.length; j++) {
+      model.initialSensitivity(j, column);
       byParameters[j] += model.norms().dot(totals.costate, column);
     }
-    if (CallGuard.firstNonFinite(totals.sums) >= 0
+    if (!Double.isFinite(value)
         || CallGuard.firstNonFinite(byParameters) >= 0
         || model.space().max(CallGuard.firstNonFinite(totals.costate)) >= 0) {
       throw new Abort(
           SolverException.Reason.NON_FINITE_VALUE,
           "the gradient overflowed. Rescale the objective.");
     }
-
     return new ComputedGradient(
-        totals.sums[count],
+        value,
         byParameters,
         totals.costate,
         forward.statistics(),
         backward,
         model.counters().get(Counter.FUNCTION_CALLS));
-  }
-
-  private AdjointSystem.Totals newTotals() {
-    return new AdjointSystem.Totals(model.blocks().size(), scales.parameterCount());
   }
 }

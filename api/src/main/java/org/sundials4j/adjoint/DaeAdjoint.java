@@ -17,7 +17,7 @@ import org.sundials4j.model.RowSizes;
 
 /**
  * The augmented adjoint system w' = Kᵀ λ − ∂g/∂y, 0 = w − Mᵀ λ of Cao, Li, Petzold and Serban
- * (2003), with the quadratures of ∂g/∂p − (∂F/∂p)ᵀ λ and of g. It is stable also where M varies.
+ * (2003), with the quadratures of ∂g/∂p − (∂F/∂p)ᵀ λ. It is stable also where M varies.
  */
 final class DaeAdjoint implements AdjointSystem {
   private final RecordedPass pass;
@@ -26,7 +26,6 @@ final class DaeAdjoint implements AdjointSystem {
   private final TransposedSolvers solvers;
   private final FrozenAdjoint frozen;
   private final Stretch stretch;
-  private final Magnitude found;
   private final DaeProblem problem;
   private final Integrator integrator;
   private final double[] slope;
@@ -36,21 +35,16 @@ final class DaeAdjoint implements AdjointSystem {
   private final double[] bySlope;
   private final double[] zero;
 
-  DaeAdjoint(
-      RecordedPass pass,
-      DaeModel model,
-      Scales scales,
-      Stretch stretch,
-      Magnitude guess,
-      Magnitude found) {
+  DaeAdjoint(DaeModel model, Sweep sweep) {
     if (model.hasHigherIndex()) {
       throw new IllegalArgumentException(
           "a gradient needs a problem of index at most 1; use forward sensitivities");
     }
-    this.pass = pass;
     this.model = model;
-    this.stretch = stretch;
-    this.found = found;
+    pass = sweep.pass();
+    stretch = sweep.stretch();
+    Scales scales = sweep.scales();
+    Magnitude guess = sweep.guess();
     int size = model.blocks().size();
     slope = new double[size];
     source = new double[size];
@@ -67,7 +61,7 @@ final class DaeAdjoint implements AdjointSystem {
             slopeAt(end.time(), end.state(), pass.start() - end.time()),
             scales::state);
     solvers = new TransposedSolvers(pass);
-    transpose = new DaeTranspose(model, scales, rows.rate(), solvers.point());
+    transpose = new DaeTranspose(model, sweep, rows.rate(), solvers.point());
     DaeProblem.Builder builder =
         DaeProblem.builder(this::residual)
             .initialState(new double[2 * size])
@@ -77,7 +71,7 @@ final class DaeAdjoint implements AdjointSystem {
             .initialization(Initialization.AS_GIVEN)
             .structure(
                 Interleaving.structure(BackwardOptions.transposed(model.structure(), size), size))
-            .quadratures(scales.parameterCount() + 1, this::sumRates);
+            .quadratures(Totals.sums(scales), this::sumRates);
     problem = (transpose.hasMatrices() ? builder.jacobian(this::jacobian) : builder).build();
     double[] absolute =
         Interleaving.join(
@@ -100,14 +94,13 @@ final class DaeAdjoint implements AdjointSystem {
             : directSolver();
     try {
       integrator =
-          pass.backend()
-              .integrator(
-                  problem,
-                  BackwardOptions.like(model, scales, guess)
-                      .tolerances(scales.tolerance(), absolute)
-                      .algebraicErrorControl(false)
-                      .linearSolver(solver)
-                      .build());
+          sweep.integrator(
+              problem,
+              BackwardOptions.like(sweep)
+                  .tolerances(scales.tolerance(), absolute)
+                  .algebraicErrorControl(false)
+                  .linearSolver(solver)
+                  .build());
     } catch (Throwable failure) {
       solvers.close();
       frozen.close();
@@ -144,7 +137,7 @@ final class DaeAdjoint implements AdjointSystem {
 
   private void moveTo(double time) {
     if (stretch.moveTo(time)) {
-      pass.tape().read(stretch.time(), true, slope);
+      stretch.slope(slope);
       transpose.moveTo(stretch.time(), stretch.state(), slope);
       Arrays.fill(source, 0);
       stretch.addSource(source);
@@ -238,11 +231,8 @@ final class DaeAdjoint implements AdjointSystem {
             .initialDerivative(Interleaving.join(byState, Vectors.times(-1, start.slope())))
             .build());
     integrator.stopAt(span.to());
-    for (double time : span.lookouts()) {
-      integrator.advanceTo(time);
-      Interleaving.extract(integrator.state(), Interleaving.COSTATE, totals.costate);
-      found.noteCostate(1, totals.costate);
-    }
+    integrator.advanceTo(span.to());
+    Interleaving.extract(integrator.state(), Interleaving.COSTATE, totals.costate);
     Vectors.add(1, integrator.quadrature(), totals.sums);
   }
 

@@ -6,9 +6,9 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.DaeAdjointFunction;
 import org.sundials4j.JacobianMatrix;
-import org.sundials4j.Structure;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.DaeModel;
+import org.sundials4j.model.DaeResidual;
 import org.sundials4j.model.Input;
 
 /** The products of Kᵀ, Mᵀ and (∂F/∂p)ᵀ with a vector, where K = ∂F/∂y and M = ∂F/∂y'. */
@@ -18,32 +18,41 @@ final class DaeTranspose {
   private final DaeModel model;
   private final ForwardPoint point;
   private final @Nullable DaeAdjointFunction adjoint;
-  private final boolean tangent;
-  private final @Nullable Stored ofState;
-  private final @Nullable Stored ofSlope;
-  private final double[] zero;
+  private final @Nullable Stored stored;
   private final double[] work;
   private final double[] moreWork;
   private final double[] ofParameters;
-  private final double slopeSpeed;
   private double time;
   private double[] y = {};
   private double[] yp = {};
 
+  /** What stands in for a missing adjoint function. */
+  private record Stored(
+      EquationPartials partials, StoredJacobian byState, StoredJacobian bySlope) {}
+
   /** Takes about the reciprocal of the shortest time scale. */
-  DaeTranspose(DaeModel model, Scales scales, double rate, ForwardPoint point) {
+  DaeTranspose(DaeModel model, Sweep sweep, double rate, ForwardPoint point) {
     this.point = point;
     this.model = model;
     adjoint = model.problem().adjointFunction().orElse(null);
-    tangent = model.problem().sensitivityFunction().isPresent();
-    zero = new double[model.blocks().size()];
-    work = new double[zero.length];
-    moreWork = new double[zero.length];
-    ofParameters = new double[scales.parameterCount()];
-    // A large change in y' lifts M above the rounding of the other terms, and keeps it singular.
-    slopeSpeed = 1e6 * rate;
-    ofState = adjoint == null ? new Stored(scales, false) : null;
-    ofSlope = adjoint == null ? new Stored(scales, true) : null;
+    work = new double[model.blocks().size()];
+    moreWork = new double[work.length];
+    ofParameters = new double[sweep.scales().parameterCount()];
+    stored = adjoint == null ? stored(model, sweep, rate) : null;
+  }
+
+  private static Stored stored(DaeModel model, Sweep sweep, double rate) {
+    DaeResidual residual = model.residual();
+    EquationPartials partials =
+        new EquationPartials(
+            sweep,
+            residual::callOnScratch,
+            true,
+            model.problem().sensitivityFunction().isEmpty() ? null : residual::callDerivative);
+    return new Stored(
+        partials,
+        StoredJacobian.byState(sweep, partials),
+        StoredJacobian.bySlope(sweep, partials, rate));
   }
 
   void moveTo(double time, double[] y, double[] yp) {
@@ -51,9 +60,10 @@ final class DaeTranspose {
     this.y = y;
     this.yp = yp;
     point.moveTo(time, y, yp);
-    if (ofState != null && ofSlope != null) {
-      ofState.moved();
-      ofSlope.moved();
+    if (stored != null) {
+      stored.partials.moveTo(time, y, yp);
+      stored.byState.moved();
+      stored.bySlope.moved();
     }
   }
 
@@ -64,15 +74,15 @@ final class DaeTranspose {
 
   /** Adds a Kᵀ + b Mᵀ, each through its own view of a matrix. */
   void addMatrices(double a, JacobianMatrix forState, double b, JacobianMatrix forSlope) {
-    requireNonNull(ofState).jacobian().addTransposed(a, forState);
-    requireNonNull(ofSlope).jacobian().addTransposed(b, forSlope);
+    requireNonNull(stored).byState.addTransposed(a, forState);
+    stored.bySlope.addTransposed(b, forSlope);
   }
 
   /** Writes Kᵀ λ and Mᵀ λ. */
   void multiply(double[] lambda, double[] byState, double[] bySlope) {
-    if (ofState != null && ofSlope != null) {
-      ofState.jacobian().multiplyTransposed(lambda, byState);
-      ofSlope.jacobian().multiplyTransposed(lambda, bySlope);
+    if (stored != null) {
+      stored.byState.multiplyTransposed(lambda, byState);
+      stored.bySlope.multiplyTransposed(lambda, bySlope);
       return;
     }
     CallGuard guard = model.guard();
@@ -102,85 +112,15 @@ final class DaeTranspose {
 
   /** Subtracts (∂F/∂p)ᵀ λ from the leading components of {@code sums}. */
   void subtractByParameters(double[] lambda, double[] sums) {
-    if (ofState == null) {
+    if (stored == null) {
       multiply(lambda, work, moreWork);
       model.space().sumEach(ofParameters, ofParameters.length);
       Vectors.add(-1, ofParameters, sums);
       return;
     }
     for (int j = 0; j < ofParameters.length; j++) {
-      if (tangent) {
-        Refusals.require(model, model.residual().callDerivative(j, time, y, yp, zero, zero, work));
-      } else {
-        ofState.partials.byParameter(j, work);
-      }
+      stored.partials.byParameter(j, work);
       sums[j] -= model.norms().dot(lambda, work);
-    }
-  }
-
-  /** K or M as a matrix: from the sensitivity function, or by differences. */
-  private final class Stored {
-    final StoredJacobian matrix = new StoredJacobian(model.structure(), zero.length);
-    final Partials partials;
-    private final Partials.Mapping mapping;
-    private final JacobianAudit audit = new JacobianAudit(zero.length);
-    private final double[] direction = new double[zero.length];
-    private final boolean bySlope;
-    private boolean current;
-
-    Stored(Scales scales, boolean bySlope) {
-      this.bySlope = bySlope;
-      partials = new Partials(model, scales, zero.length, matrix.groups(), model.differences());
-      mapping =
-          bySlope
-              ? this::withSlopeMoved
-              : (t, z, p, out) -> model.residual().call(t, z, yp, p, out);
-    }
-
-    /** A function of z whose Jacobian at zero, where increments are not rounded, is M. */
-    private boolean withSlopeMoved(double t, double[] z, double[] p, double[] out) {
-      for (int i = 0; i < z.length; i++) {
-        moreWork[i] = yp[i] + slopeSpeed * z[i];
-      }
-      boolean good = model.residual().call(t, y, moreWork, p, out);
-      for (int i = 0; i < out.length; i++) {
-        out[i] /= slopeSpeed;
-      }
-      return good;
-    }
-
-    void moved() {
-      current = false;
-      partials.moveTo(mapping, time, bySlope ? zero : y);
-    }
-
-    StoredJacobian jacobian() {
-      if (!current) {
-        if (tangent) {
-          matrix.fill(this::alongGroup, column -> 1);
-        } else {
-          matrix.fill(partials::byGroup, partials::speed);
-        }
-        if (!(tangent && model.structure().kind() == Structure.Kind.DENSE)
-            && audit.fails(matrix, partials)) {
-          throw JacobianAudit.wrongStructure(time);
-        }
-        current = true;
-      }
-      return matrix;
-    }
-
-    private void alongGroup(int group, double[] out) {
-      for (int column : matrix.groups()[group]) {
-        direction[column] = 1;
-      }
-      Refusals.require(
-          model,
-          model
-              .residual()
-              .callDerivative(
-                  -1, time, y, yp, bySlope ? zero : direction, bySlope ? direction : zero, out));
-      Arrays.fill(direction, 0);
     }
   }
 }

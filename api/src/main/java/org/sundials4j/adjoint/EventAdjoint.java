@@ -1,9 +1,10 @@
 package org.sundials4j.adjoint;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.DoubleStream;
-import org.sundials4j.Differences;
 import org.sundials4j.EventOccurrence;
+import org.sundials4j.model.ActionDerivative;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.EventRates;
@@ -26,7 +27,12 @@ final class EventAdjoint {
   private final AdjointSystem system;
   private final GuardedObjective objective;
   private final GuardedEvents callbacks;
-  private final Partials partials;
+  private final ActionDerivative action;
+  private final ScalarPartials ofAction;
+  private final ScalarPartials ofCondition;
+  private final double[] acted;
+  private double[] weights = {};
+  private int conditionIndex;
 
   EventAdjoint(RecordedPass pass, Scales scales, AdjointSystem system, GuardedObjective objective) {
     this.pass = pass;
@@ -35,7 +41,10 @@ final class EventAdjoint {
     this.objective = objective;
     model = pass.model();
     callbacks = new GuardedEvents(model);
-    partials = Partials.ofScalar(model, scales, Differences.fourthOrder());
+    acted = new double[scales.size()];
+    action = new ActionDerivative(callbacks, acted.length);
+    ofAction = new ScalarPartials(model, scales, this::weightedAction, null);
+    ofCondition = new ScalarPartials(model, scales, this::condition, null);
   }
 
   /** Returns whether the costate jumps at these events, which are simultaneous. */
@@ -66,10 +75,7 @@ final class EventAdjoint {
               - integrands(time, elapsed, after)
               - model.norms().dot(totals.costate, rates.departure(values(after))[Blocks.STATE]);
       if (acts(event)) {
-        moveTo(change(event.index(), totals.costate.clone()), time, before);
-        partials.addByState(1, totals.costate);
-        partials.addByParameters(1, totals.sums);
-        byDelay[k] += partials.byTime(Math.abs(elapsed));
+        byDelay[k] += passAction(event.index(), time, before, totals);
       }
       byDelay[k] +=
           model
@@ -104,35 +110,45 @@ final class EventAdjoint {
 
   /** Differentiates an event's condition where the solution arrived, before the first event. */
   private ConditionGradient conditionGradient(EventOccurrence event, EventOccurrence first) {
-    Partials.Mapping condition =
-        (t, y, p, out) -> {
-          out[0] = callbacks.tryCondition(event.index(), t, y, p);
-          return !Double.isNaN(out[0]);
-        };
-    moveTo(condition, first.time(), first.before().state());
+    conditionIndex = event.index();
+    moveTo(ofCondition, first.time(), first.before().state());
     double[] byState = new double[model.blocks().size()];
     double[] byParameters = new double[scales.parameterCount()];
-    partials.addByState(1, byState);
-    partials.addByParameters(1, byParameters);
-    return new ConditionGradient(
-        byState, byParameters, partials.byTime(Math.abs(first.time() - pass.start())));
+    ofCondition.addByState(byState);
+    ofCondition.addByParameters(byParameters);
+    return new ConditionGradient(byState, byParameters, ofCondition.byTime());
   }
 
-  /** Returns w · (a(t, y, p) − y), which is exactly zero for what the action leaves alone. */
-  private Partials.Mapping change(int event, double[] costate) {
-    double[] acted = new double[costate.length];
-    return (t, y, p, out) -> {
-      System.arraycopy(y, 0, acted, 0, y.length);
-      boolean good = callbacks.tryAction(event, t, acted, p);
-      Vectors.add(-1, y, acted);
-      out[0] = model.norms().dot(costate, acted);
-      return good;
-    };
+  /** Replaces w by a_yᵀ w, adds a_pᵀ w to the sums, and returns w · a_t. */
+  private double passAction(int event, double time, double[] before, AdjointSystem.Totals totals) {
+    System.arraycopy(before, 0, acted, 0, acted.length);
+    callbacks.action(event, time, acted);
+    action.turnTo(event, before, acted);
+    weights = totals.costate.clone();
+    Arrays.setAll(totals.costate, i -> action.keeps(i) ? weights[i] : 0);
+    moveTo(ofAction, time, before);
+    ofAction.addByState(totals.costate);
+    ofAction.addByParameters(totals.sums);
+    return ofAction.byTime();
   }
 
-  private void moveTo(Partials.Mapping mapping, double time, double[] state) {
+  @SuppressWarnings("UnusedVariable") // The form of a mapping.
+  private boolean weightedAction(double t, double[] y, double[] yp, double[] p, double[] out) {
+    boolean good = action.evaluate(t, y, p, acted);
+    out[0] = model.norms().dot(weights, acted);
+    return good;
+  }
+
+  @SuppressWarnings("UnusedVariable")
+  private boolean condition(double t, double[] y, double[] yp, double[] p, double[] out) {
+    out[0] = callbacks.tryCondition(conditionIndex, t, y, p);
+    return !Double.isNaN(out[0]);
+  }
+
+  private void moveTo(ScalarPartials partials, double time, double[] state) {
     partials.forget();
-    partials.moveTo(mapping, time, state);
+    partials.setTimeSize(Math.abs(time - pass.start()));
+    partials.moveTo(time, state);
   }
 
   private boolean acts(EventOccurrence event) {

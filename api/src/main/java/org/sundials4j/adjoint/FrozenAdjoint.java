@@ -69,14 +69,15 @@ final class FrozenAdjoint implements AutoCloseable {
     }
     problem = builder.build();
     integrator =
-        pass.backend()
+        pass.integrators()
             .integrator(
                 problem,
                 IntegratorOptions.builder()
                     .tolerances(
                         TOLERANCE, DoubleStream.of(shape).map(each -> TOLERANCE * each).toArray())
                     .linearSolver(solver)
-                    .build());
+                    .build(),
+                (model, stepper) -> stepper);
   }
 
   /** Its Newton matrix is the transpose of the forward one. */

@@ -8,9 +8,9 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.sundials4j.Differences;
 import org.sundials4j.Objective;
 import org.sundials4j.model.Input;
+import org.sundials4j.model.Mapping;
 import org.sundials4j.model.Model;
 
 /** The terms of an objective, with their derivatives, supplied or by differences. */
@@ -25,14 +25,13 @@ final class GuardedObjective {
 
     private final Objective.Value function;
     private final Objective.@Nullable Derivative derivative;
-    private final Partials.Mapping mapping = this::evaluate;
-    private final @Nullable Partials partials;
+    private final @Nullable ScalarPartials partials;
 
     private Part(
         double time,
         Objective.Value function,
         Objective.@Nullable Derivative derivative,
-        Supplier<Partials> partials) {
+        Supplier<ScalarPartials> partials) {
       this.time = time + 0.0;
       this.function = function;
       this.derivative = derivative;
@@ -44,16 +43,22 @@ final class GuardedObjective {
       return scalar[0];
     }
 
+    /** Returns the value, or NaN if the function refuses. */
+    double tryValue(double t, double[] y) {
+      return evaluate(t, y, model.parameters().lend(), scalar) ? scalar[0] : Double.NaN;
+    }
+
     /** Adds the derivatives to whichever of the two arrays are given. */
     void addDerivatives(
         double t, double[] y, double @Nullable [] byState, double @Nullable [] byParameters) {
       if (partials != null) {
-        partials.moveTo(mapping, t, y);
+        differenced = this;
+        partials.moveTo(t, y);
         if (byState != null) {
-          partials.addByState(1, byState);
+          partials.addByState(byState);
         }
         if (byParameters != null) {
-          partials.addByParameters(1, byParameters);
+          partials.addByParameters(byParameters);
         }
       } else {
         Refusals.require(model, callDerivative(t, y));
@@ -62,7 +67,7 @@ final class GuardedObjective {
       }
     }
 
-    /** Has the next differences check their increments. */
+    /** Tells the differences that the next point is far from the last. */
     void forget() {
       if (partials != null) {
         partials.forget();
@@ -105,16 +110,20 @@ final class GuardedObjective {
   private final double[] scalar = new double[1];
   private final double[] ofState;
   private final double[] ofParameters;
-  private @Nullable Partials ofObservations;
+  private @Nullable ScalarPartials ofObservations;
 
-  GuardedObjective(Model model, Scales scales, Objective objective) {
+  /** The part that is being differenced. */
+  private @Nullable Part differenced;
+
+  GuardedObjective(Model model, Scales scales, Objective objective, NoiseBudget budget) {
     this.model = model;
     ofState = new double[model.blocks().size()];
     ofParameters = new double[scales.parameterCount()];
-    Supplier<Partials> shared =
+    Mapping mapping = (t, y, yp, p, out) -> requireNonNull(differenced).evaluate(t, y, p, out);
+    Supplier<ScalarPartials> shared =
         () -> {
           if (ofObservations == null) {
-            ofObservations = Partials.ofScalar(model, scales, Differences.fourthOrder());
+            ofObservations = new ScalarPartials(model, scales, mapping, null);
           }
           return ofObservations;
         };
@@ -125,7 +134,7 @@ final class GuardedObjective {
                 integral.endTime(),
                 integral.integrand(),
                 integral.derivative().orElse(null),
-                () -> Partials.ofScalar(model, scales, model.differences())));
+                () -> new ScalarPartials(model, scales, mapping, budget)));
       } else if (term instanceof Objective.Observations sum) {
         double[] times = sum.times();
         IntStream.range(0, times.length)

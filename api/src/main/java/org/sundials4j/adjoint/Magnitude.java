@@ -5,7 +5,7 @@ import org.sundials4j.model.Lockstep;
 
 /**
  * How large the adjoint solution is, from which its absolute tolerances follow. A costate's effect
- * on the objective is its product with the size of its component of the state.
+ * on the objective is its product with the size that its component of the state has at that time.
  */
 final class Magnitude {
   /** The absolute tolerance is the relative one times this share of the magnitude. */
@@ -14,65 +14,82 @@ final class Magnitude {
   private final Scales scales;
   private double costate;
   private double effect;
-  private double value;
+
+  private double byParameters;
 
   Magnitude(Scales scales) {
     this.scales = scales;
   }
 
-  /** Takes in a multiple of a costate. */
-  void noteCostate(double factor, double[] values) {
+  /** Takes in a multiple of a costate at a state, and returns its effect. */
+  double noteCostate(double factor, double[] values, double[] state) {
+    double largest = 0;
+    double now = 0;
+    double overRun = 0;
     for (int i = 0; i < values.length; i++) {
       double size = Math.abs(factor * values[i]);
-      costate = Math.max(costate, size);
-      effect = Math.max(effect, size * scales.state(i));
+      largest = greater(largest, size);
+      now = greater(now, size * scales.current(i, state[i]));
+      overRun = greater(overRun, size * scales.state(i));
     }
-    costate = scales.space().max(costate);
-    effect = scales.space().max(effect);
+    now = scales.space().max(now);
+    now = now > 0 ? now : scales.space().max(overRun);
+    costate = Math.max(costate, scales.space().max(largest));
+    effect = Math.max(effect, now);
+    return now;
   }
 
-  /** Takes in a multiple of derivatives by the parameters and a value. */
+  /** Far faster in a loop than {@link Math#max}, which must care for NaN. */
+  private static double greater(double a, double b) {
+    return b > a ? b : a;
+  }
+
+  /** Takes in a multiple of derivatives by the parameters. */
   void noteSums(double factor, double[] sums) {
-    for (int j = 0; j < sums.length - 1; j++) {
-      value = Math.max(value, Math.abs(factor * sums[j]) * scales.parameter(j));
+    for (int j = 0; j < scales.parameterCount(); j++) {
+      byParameters = Math.max(byParameters, Math.abs(factor * sums[j]) * scales.parameter(j));
     }
-    value = Math.max(value, Math.abs(factor * sums[sums.length - 1]));
+  }
+
+  double costate() {
+    return costate;
+  }
+
+  /** Returns the largest effect of a relative change in the state, or else in a parameter. */
+  double effect() {
+    return effect > 0 ? effect : byParameters;
   }
 
   /** Returns whether tolerances from this guess were too loose for what was then found. */
   boolean overstates(Magnitude found) {
-    return (found.effect > 0 && Lockstep.onAny(scales.space(), overstatesACostate(found)))
-        || (found.value > 0 && value > 100 * Math.max(found.value, found.effect))
-        || (effect == 0 && found.effect > 0);
+    return found.effect() > 0
+        && (effect() == 0
+            || effect() > 100 * found.effect()
+            || (found.effect > 0 && Lockstep.onAny(scales.space(), overstatesACostate(found))));
   }
 
-  /**
-   * A stiff component's costate stays far below what its source suggests, even if its effect is
-   * small.
-   */
+  /** A stiff component's costate stays far below what its source suggests. */
   private boolean overstatesACostate(Magnitude found) {
-    return effect > 100 * found.effect
-        || (effect > 0
-            && IntStream.range(0, scales.size())
-                .anyMatch(i -> costateTolerance(i) > 100 * found.costateTolerance(i)));
+    return IntStream.range(0, scales.size())
+        .anyMatch(i -> costateTolerance(i) > 100 * found.costateTolerance(i));
   }
 
   double costateTolerance(int component) {
-    return FLOOR
-        * scales.tolerance()
-        * (effect > 0 ? Math.min(costate, effect / scales.state(component)) : 1);
+    double size = effect > 0 ? Math.min(costate, effect / scales.state(component)) : 1;
+    return Math.max(FLOOR * scales.tolerance() * size, Double.MIN_NORMAL);
   }
 
   /** Returns the error allowed in the product of a costate and a change of the state. */
   double effectTolerance() {
-    return FLOOR * scales.tolerance() * (effect > 0 ? effect : value > 0 ? value : 1);
+    return FLOOR * scales.tolerance() * (effect() > 0 ? effect() : 1);
   }
 
+  /** Returns the absolute tolerances of the derivatives by the parameters. */
   double[] sumTolerances() {
-    int count = scales.parameterCount();
     double size = effectTolerance();
-    return IntStream.rangeClosed(0, count)
-        .mapToDouble(j -> j < count ? size / scales.parameter(j) : size)
+    return IntStream.range(0, AdjointSystem.Totals.sums(scales))
+        .mapToDouble(j -> j < scales.parameterCount() ? size / scales.parameter(j) : size)
+        .map(tolerance -> Math.max(Double.MIN_NORMAL, Math.min(tolerance, Double.MAX_VALUE)))
         .toArray();
   }
 }

@@ -11,13 +11,12 @@ import org.sundials4j.SystemSolver;
 import org.sundials4j.model.LinearPlan;
 import org.sundials4j.model.OdeModel;
 
-/** λ' = −(∂f/∂y)ᵀ λ − ∂g/∂y, with the quadratures of (∂f/∂p)ᵀ λ + ∂g/∂p and of g. */
+/** λ' = −(∂f/∂y)ᵀ λ − ∂g/∂y, with the quadratures of (∂f/∂p)ᵀ λ + ∂g/∂p. */
 final class OdeAdjoint implements AdjointSystem {
   private final OdeModel model;
   private final OdeTranspose transpose;
   private final TransposedSolvers solvers;
   private final Stretch stretch;
-  private final Magnitude found;
   private final Integrator integrator;
 
   /** ∂g/∂y at the stretch's time, once it has been asked for. */
@@ -25,26 +24,20 @@ final class OdeAdjoint implements AdjointSystem {
 
   private boolean sourceIsCurrent;
 
-  OdeAdjoint(
-      RecordedPass pass,
-      OdeModel model,
-      Scales scales,
-      Stretch stretch,
-      Magnitude guess,
-      Magnitude found) {
+  OdeAdjoint(OdeModel model, Sweep sweep) {
     this.model = model;
-    this.stretch = stretch;
-    this.found = found;
+    stretch = sweep.stretch();
+    Scales scales = sweep.scales();
     int size = model.blocks().size();
     source = new double[size];
-    transpose = new OdeTranspose(model, scales);
-    solvers = new TransposedSolvers(pass);
+    transpose = new OdeTranspose(model, sweep);
+    solvers = new TransposedSolvers(sweep.pass());
     OdeProblem.Builder problem =
         OdeProblem.builder(this::costateRate)
             .initialState(new double[size])
             .vectorSpace(model.space())
             .structure(BackwardOptions.transposed(model.structure(), size))
-            .quadratures(scales.parameterCount() + 1, this::sumRates)
+            .quadratures(Totals.sums(scales), this::sumRates)
             .jacobianProduct(
                 (t, lambda, none, v, product) -> {
                   moveTo(t);
@@ -60,19 +53,20 @@ final class OdeAdjoint implements AdjointSystem {
                   problem.jacobian(
                       (t, lambda, none, jacobian) -> {
                         moveTo(t);
-                        matrix.get().addTransposed(-1, jacobian);
+                        matrix.addTransposed(-1, jacobian);
                       }));
     }
-    double[] absolute = IntStream.range(0, size).mapToDouble(guess::costateTolerance).toArray();
+    double[] absolute =
+        IntStream.range(0, size).mapToDouble(sweep.guess()::costateTolerance).toArray();
     IntegratorOptions.Builder options =
-        BackwardOptions.like(model, scales, guess).tolerances(scales.tolerance(), absolute);
+        BackwardOptions.like(sweep).tolerances(scales.tolerance(), absolute);
     if (solvers.apply()) {
       options.linearSolver(solvers.solver(this::preconditioner));
     } else {
       model.options().linearSolver().ifPresent(options::linearSolver);
     }
     try {
-      integrator = pass.backend().integrator(problem.build(), options.build());
+      integrator = sweep.integrator(problem.build(), options.build());
     } catch (Throwable failure) {
       solvers.close();
       throw failure;
@@ -128,11 +122,8 @@ final class OdeAdjoint implements AdjointSystem {
   public void integrate(Stretch span, Totals totals) {
     integrator.restart(span.from(), totals.costate);
     integrator.stopAt(span.to());
-    for (double time : span.lookouts()) {
-      integrator.advanceTo(time);
-      integrator.copyState(totals.costate);
-      found.noteCostate(1, totals.costate);
-    }
+    integrator.advanceTo(span.to());
+    integrator.copyState(totals.costate);
     Vectors.add(1, integrator.quadrature(), totals.sums);
   }
 

@@ -4,53 +4,63 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.OdeAdjointFunction;
-import org.sundials4j.OdeSensitivityFunction;
-import org.sundials4j.Structure;
 import org.sundials4j.model.CallGuard;
+import org.sundials4j.model.DifferenceQuotient;
+import org.sundials4j.model.GuardedFunction;
 import org.sundials4j.model.Input;
-import org.sundials4j.model.JacobianSource;
-import org.sundials4j.model.Linearization;
 import org.sundials4j.model.OdeModel;
-import org.sundials4j.model.Parameters;
 
 /** The products of (∂f/∂y)ᵀ and (∂f/∂p)ᵀ with a vector, from the best that a problem supplies. */
 final class OdeTranspose {
   private static final String ADJOINT = "adjointFunction";
-  private static final String SENSITIVITY = "sensitivityFunction";
+
+  /** What stands in for a missing adjoint function. */
+  private record Stored(EquationPartials partials, StoredJacobian jacobian) {}
 
   private final OdeModel model;
   private final @Nullable OdeAdjointFunction adjoint;
-  private final @Nullable OdeSensitivityFunction tangent;
   private final @Nullable Stored stored;
   private final double[] ofState;
   private final double[] ofParameters;
   private double time;
   private double[] state = {};
 
-  OdeTranspose(OdeModel model, Scales scales) {
+  OdeTranspose(OdeModel model, Sweep sweep) {
     this.model = model;
     adjoint = model.problem().adjointFunction().orElse(null);
-    tangent = model.problem().sensitivityFunction().orElse(null);
     ofState = new double[model.blocks().size()];
-    ofParameters = new double[scales.parameterCount()];
-    stored = adjoint == null ? new Stored(scales) : null;
+    ofParameters = new double[sweep.scales().parameterCount()];
+    stored = adjoint == null ? stored(model, sweep) : null;
+  }
+
+  private static Stored stored(OdeModel model, Sweep sweep) {
+    GuardedFunction f = model.function();
+    EquationPartials partials =
+        new EquationPartials(
+            sweep,
+            (t, y, yp, p, out) -> f.callOnScratch(t, y, p, out),
+            false,
+            model.problem().sensitivityFunction().isEmpty()
+                ? null
+                : (parameter, t, y, yp, dy, dyp, out) ->
+                    f.callDerivative(parameter, t, y, dy, out));
+    return new Stored(partials, StoredJacobian.byState(sweep, partials));
   }
 
   void moveTo(double time, double[] state) {
     this.time = time;
     this.state = state;
     if (stored != null) {
-      stored.current = false;
-      stored.partials.moveTo(stored.function, time, state);
+      stored.partials.moveTo(time, state, DifferenceQuotient.NONE);
+      stored.jacobian.moved();
     }
   }
 
   /** Returns ∂f/∂y at the point, unless products with it are supplied. */
-  Optional<Supplier<StoredJacobian>> matrix() {
-    return Optional.ofNullable(stored).map(present -> present::jacobian);
+  Optional<StoredJacobian> matrix() {
+    return Optional.ofNullable(stored).map(Stored::jacobian);
   }
 
   /** Writes (∂f/∂y)ᵀ λ. */
@@ -58,7 +68,7 @@ final class OdeTranspose {
     if (stored == null) {
       callAdjoint(lambda, out);
     } else {
-      stored.jacobian().multiplyTransposed(lambda, out);
+      stored.jacobian.multiplyTransposed(lambda, out);
     }
   }
 
@@ -71,11 +81,7 @@ final class OdeTranspose {
       return;
     }
     for (int j = 0; j < ofParameters.length; j++) {
-      if (tangent == null) {
-        stored.partials.byParameter(j, ofState);
-      } else {
-        callTangent(stored.direction, j, ofState);
-      }
+      stored.partials.byParameter(j, ofState);
       out[j] = model.norms().dot(lambda, ofState);
     }
   }
@@ -99,83 +105,5 @@ final class OdeTranspose {
     Refusals.require(
         model,
         guard.returned(ADJOINT, time, byState) && guard.returned(ADJOINT, time, ofParameters));
-  }
-
-  private void callTangent(double[] direction, int parameter, double[] out) {
-    CallGuard guard = model.guard();
-    Parameters parameters = model.parameters();
-    Arrays.fill(out, 0);
-    try {
-      requireNonNull(tangent)
-          .evaluate(
-              time,
-              guard.lend(Input.STATE, state),
-              parameters.lend(),
-              guard.lend(Input.VECTOR, direction),
-              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(parameter)),
-              out);
-    } catch (Throwable thrown) {
-      Refusals.require(model, guard.threw(SENSITIVITY, time, thrown));
-    }
-    Refusals.require(model, guard.returned(SENSITIVITY, time, out));
-  }
-
-  /** ∂f/∂y as a matrix: supplied, from the sensitivity function, or by differences. */
-  private final class Stored {
-    final StoredJacobian matrix = new StoredJacobian(model.structure(), ofState.length);
-    final Partials partials;
-    final Partials.Mapping function = model.function()::call;
-    final double[] direction = new double[ofState.length];
-    final JacobianAudit audit = new JacobianAudit(ofState.length);
-    @Nullable JacobianSource supplied =
-        model.suppliesJacobian() ? JacobianSource.supplied(model, matrix.layout()) : null;
-    final Linearization point = model.newLinearization();
-    boolean current;
-
-    Stored(Scales scales) {
-      partials = new Partials(model, scales, ofState.length, matrix.groups(), model.differences());
-    }
-
-    StoredJacobian jacobian() {
-      if (current) {
-        return matrix;
-      }
-      if (supplied != null) {
-        JacobianSource source = supplied;
-        point.lend(state, direction, direction);
-        Refusals.require(model, model.clock().frozenAt(time, () -> source.evaluate(point)));
-        matrix.fill(source.values());
-      } else if (tangent != null) {
-        matrix.fill(this::alongGroup, column -> 1);
-      } else {
-        matrix.fill(partials::byGroup, partials::speed);
-      }
-      // A full matrix from the sensitivity function leaves nothing out.
-      boolean inDoubt =
-          supplied != null || tangent == null || model.structure().kind() != Structure.Kind.DENSE;
-      if (inDoubt && audit.fails(matrix, partials)) {
-        if (supplied == null) {
-          throw JacobianAudit.wrongStructure(time);
-        }
-        System.getLogger("org.sundials4j")
-            .log(
-                System.Logger.Level.WARNING,
-                "The jacobian is not the derivative of f near t = "
-                    + time
-                    + ", so the gradient does without it");
-        supplied = null;
-        return jacobian();
-      }
-      current = true;
-      return matrix;
-    }
-
-    private void alongGroup(int group, double[] out) {
-      for (int column : matrix.groups()[group]) {
-        direction[column] = 1;
-      }
-      callTangent(direction, -1, out);
-      Arrays.fill(direction, 0);
-    }
   }
 }

@@ -1,7 +1,6 @@
 package org.sundials4j.adjoint;
 
 import java.util.function.Function;
-import org.sundials4j.Backend;
 import org.sundials4j.ForwardPass;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
@@ -18,7 +17,7 @@ import org.sundials4j.model.RootSystem;
 /** The {@link ForwardPass} on a {@link Tape}. */
 public final class RecordedPass implements ForwardPass {
   private final ExclusiveUse use = new ExclusiveUse("forward pass");
-  private final Backend backend;
+  private final InnerIntegrators integrators;
   private final Function<LinearProblem, RootSystem> systems;
   private final Model model;
   private final Tape tape;
@@ -29,14 +28,14 @@ public final class RecordedPass implements ForwardPass {
 
   /** Takes over the tape of a run of {@code problem}. */
   public RecordedPass(
-      Backend backend,
+      InnerIntegrators integrators,
       Function<LinearProblem, RootSystem> systems,
       Model model,
       Tape tape,
       InitialValueProblem problem,
       Trajectory trajectory) {
     this.systems = systems;
-    this.backend = backend;
+    this.integrators = integrators;
     this.model = model;
     this.tape = tape;
     this.problem = problem;
@@ -45,8 +44,8 @@ public final class RecordedPass implements ForwardPass {
     end = trajectory.point(trajectory.size() - 1);
   }
 
-  Backend backend() {
-    return backend;
+  InnerIntegrators integrators() {
+    return integrators;
   }
 
   /** Returns the maker of the backend's linear solvers. */
@@ -109,7 +108,7 @@ public final class RecordedPass implements ForwardPass {
     }
   }
 
-  void read(double time, double[] state) {
+  private void read(double time, double[] state) {
     tape.read(time, false, state);
     model.bounds().clamp(state);
   }
@@ -124,7 +123,11 @@ public final class RecordedPass implements ForwardPass {
   @Override
   public Trajectory solveBackward(
       InitialValueProblem problem, IntegratorOptions options, double... times) {
-    return backend.solve(prepareBackward(problem, times), options, times);
+    return integrators.solve(
+        prepareBackward(problem, times),
+        options,
+        (backward, stepper) -> new MeshBoundStepper(stepper, backward.clock(), tape::furthest),
+        times);
   }
 
   @Override

@@ -7,50 +7,64 @@ import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Model;
+import org.sundials4j.model.Variables;
 
-/** The typical sizes of the state and the parameters in a forward pass. */
+/** The sizes of the state and the parameters in a forward pass. */
 final class Scales {
   private final VectorSpace space;
+  private final double[] peaks;
   private final double[] state;
-  private final double[] floors;
-  private final double[] parameters;
+  private final Variables variables;
+  private final double forwardTolerance;
   private final double backwardTolerance;
 
   /** Takes the sizes from a run; if {@code integrals}, it is for an objective that has some. */
-  Scales(Model model, Trajectory forward, boolean integrals) {
-    int size = model.blocks().size();
-    state = new double[size];
+  Scales(RecordedPass pass, boolean integrals) {
+    Model model = pass.model();
+    Trajectory forward = pass.trajectory();
+    peaks = pass.tape().peaks();
     for (int k = 0; k < forward.size(); k++) {
       double[] y = forward.state(k);
-      Arrays.setAll(state, i -> Math.max(state[i], Math.abs(y[i])));
+      Arrays.setAll(peaks, i -> Math.max(peaks[i], Math.abs(y[i])));
     }
     space = model.space();
-    double seen = space.max(DoubleStream.of(state).max().orElse(0));
+    double seen = space.max(DoubleStream.of(peaks).max().orElse(0));
     double largest = seen > 0 ? seen : 1;
     Accuracy accuracy = model.accuracy();
     double relative = accuracy.relative(Blocks.STATE);
     // With a purely absolute tolerance, that is what it comes to in the largest component.
-    double tolerance =
+    forwardTolerance =
         relative > 0
             ? relative
             : Math.max(1e-13, Math.min(1e-3, model.smallestAbsoluteTolerance() / largest));
     // Nothing damps the local errors of an integral, so they all add up.
     backwardTolerance =
-        integrals ? Math.max(tolerance / 10, Math.min(tolerance, 1e-12)) : tolerance;
-    floors = new double[size];
-    for (int i = 0; i < size; i++) {
-      double noise = Math.min(accuracy.absolute(Blocks.STATE, i) / tolerance, largest);
-      state[i] = state[i] > 0 ? Math.max(state[i], noise) : largest;
-      floors[i] = 0.01 * state[i];
+        integrals
+            ? Math.max(forwardTolerance / 10, Math.min(forwardTolerance, 1e-12))
+            : forwardTolerance;
+
+    state = new double[peaks.length];
+    double[] floors = new double[peaks.length];
+    for (int i = 0; i < peaks.length; i++) {
+      double negligible = Math.min(accuracy.absolute(Blocks.STATE, i) / forwardTolerance, largest);
+      state[i] = peaks[i] > 0 ? Math.max(peaks[i], negligible) : largest;
+      floors[i] = peaks[i] > 0 ? Math.max(negligible, 1e-30 * peaks[i]) : largest;
     }
-    parameters =
-        DoubleStream.of(model.options().sensitivities().scales().orElse(model.parameters().lend()))
-            .map(value -> Math.abs(value) >= Double.MIN_NORMAL ? Math.abs(value) : 1)
-            .toArray();
+    variables =
+        new Variables(model, model.parameters(), floors, model.variables().parameterSizes());
   }
 
   VectorSpace space() {
     return space;
+  }
+
+  /** Returns the sizes for difference quotients, which follow each component's current value. */
+  Variables variables() {
+    return variables;
+  }
+
+  double forwardTolerance() {
+    return forwardTolerance;
   }
 
   /** Returns the relative tolerance of the backward pass. */
@@ -63,9 +77,9 @@ final class Scales {
     return state[component];
   }
 
-  /** Returns the size of a component that has this value, for taking differences. */
-  double nearby(int component, double value) {
-    return Math.abs(value) + floors[component];
+  /** Returns the size of a component that has this value; 0 for one that never leaves zero. */
+  double current(int component, double value) {
+    return Math.abs(value) + Math.min(variables.stateFloors()[component], peaks[component]);
   }
 
   int size() {
@@ -73,10 +87,10 @@ final class Scales {
   }
 
   double parameter(int index) {
-    return parameters[index];
+    return variables.parameterSizes()[index];
   }
 
   int parameterCount() {
-    return parameters.length;
+    return variables.parameterSizes().length;
   }
 }

@@ -1,14 +1,18 @@
 package org.sundials4j.adjoint;
 
 import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.JacobianMatrix;
 import org.sundials4j.Structure;
 import org.sundials4j.check.Require;
 import org.sundials4j.check.Room;
+import org.sundials4j.model.ColouredJacobian;
+import org.sundials4j.model.JacobianAudit;
+import org.sundials4j.model.JacobianSource;
+import org.sundials4j.model.Linearization;
 import org.sundials4j.model.MatrixLayout;
+import org.sundials4j.model.Model;
+import org.sundials4j.model.OdeModel;
 import org.sundials4j.model.Transposition;
 
 /**
@@ -17,18 +21,26 @@ import org.sundials4j.model.Transposition;
 final class StoredJacobian {
   private static final int LARGEST_DENSE = 4000;
 
-  /** A product that is further than this from the function's own derivative is wrong. */
-  private static final double MISMATCH = 1e-4;
+  private static final int EVALUATIONS_PER_AUDIT = 16;
 
-  /** Writes Σ speed(j) ∂/∂y_j over a group of columns. */
-  interface GroupDerivative {
-    void evaluate(int group, double[] out);
-  }
+  /** A corner of the function near one point is no fault, so several audits in a row must fail. */
+  private static final int STRIKES = 4;
 
+  private final Model model;
+  private final Sweep sweep;
+  private final EquationPartials partials;
   private final MatrixLayout layout;
-  private final int[][] groups;
+  private final ColouredJacobian columns;
   private final double[] values;
-  private final double[] along;
+  private final double[] sizes;
+
+  /** For ∂F/∂y', the change of y' for each unit of the state's size; 0 for a Jacobian by y. */
+  private final double slopeSpeed;
+
+  private @Nullable JacobianSource supplied;
+  private boolean current;
+  private int evaluations;
+  private int strikes;
 
   /** Refuses a gradient that would have to hold so many matrices of this structure. */
   static void requireRoom(Structure structure, int size, int matrices) {
@@ -46,60 +58,120 @@ final class StoredJacobian {
     }
   }
 
-  StoredJacobian(Structure structure, int size) {
-    layout = MatrixLayout.of(structure, size);
-    groups = layout.columnGroups();
+  private StoredJacobian(Sweep sweep, EquationPartials partials, double slopeSpeed) {
+    this.sweep = sweep;
+    this.partials = partials;
+    this.slopeSpeed = slopeSpeed;
+    model = sweep.pass().model();
+    layout = MatrixLayout.of(model.structure(), model.blocks().size());
+    columns = new ColouredJacobian(layout, layout.columnGroups(), model.norms().kernels());
     values = new double[Math.toIntExact(layout.entries())];
-    along = new double[size];
+    sizes = new double[layout.size()];
   }
 
-  MatrixLayout layout() {
-    return layout;
+  /**
+   * Returns the Jacobian by y. That of an ODE is the supplied one, for as long as that is right.
+   */
+  static StoredJacobian byState(Sweep sweep, EquationPartials partials) {
+    StoredJacobian matrix = new StoredJacobian(sweep, partials, 0);
+    if (matrix.model instanceof OdeModel ode && ode.suppliesJacobian()) {
+      matrix.supplied = JacobianSource.supplied(ode, matrix.layout);
+    }
+    return matrix;
   }
 
-  int[][] groups() {
-    return groups;
+  /** Returns ∂F/∂y', given about the reciprocal of the shortest time scale. */
+  static StoredJacobian bySlope(Sweep sweep, EquationPartials partials, double rate) {
+    // A large change in y' lifts M above the rounding of the other terms, and keeps it singular.
+    return new StoredJacobian(sweep, partials, 1e6 * rate);
   }
 
-  void fill(GroupDerivative derivative, IntToDoubleFunction speed) {
-    for (int index = 0; index < groups.length; index++) {
-      derivative.evaluate(index, along);
-      for (int column : groups[index]) {
-        double scale = 1 / speed.applyAsDouble(column);
-        for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
-          values[k] = along[layout.row(column, k)] * scale;
-        }
-      }
+  /** Notes that the partials have moved to another point. */
+  void moved() {
+    current = false;
+  }
+
+  private void update() {
+    if (current) {
+      return;
+    }
+    double[] y = partials.state();
+    double speed = slopeSpeed > 0 ? slopeSpeed : 1;
+    Arrays.setAll(sizes, i -> speed * sweep.scales().variables().size(i, y[i]));
+    if (supplied != null) {
+      fillFrom(supplied);
+    } else {
+      columns.fill(this::multiplyGroup, sizes, values);
+    }
+    current = true;
+    boolean inDoubt = supplied != null || !(layout instanceof MatrixLayout.Dense);
+    if (inDoubt && (strikes > 0 || evaluations++ % EVALUATIONS_PER_AUDIT == 0)) {
+      audit();
     }
   }
 
-  void fill(double[] entries) {
-    System.arraycopy(entries, 0, values, 0, values.length);
+  private void fillFrom(JacobianSource source) {
+    Linearization point = model.newLinearization();
+    point.lend(partials.state(), sizes, sizes);
+    Refusals.require(model, model.clock().frozenAt(partials.time(), () -> source.evaluate(point)));
+    System.arraycopy(source.values(), 0, values, 0, values.length);
   }
 
-  /** Returns whether the matrix maps a direction to the given derivative along it. */
-  boolean matches(IntToDoubleFunction direction, double[] derivative) {
-    double[] sizes = new double[along.length];
-    Arrays.fill(along, 0);
-    for (int column = 0; column < along.length; column++) {
-      double component = direction.applyAsDouble(column);
+  private boolean multiplyGroup(int[] group, double[] v, double[] out) {
+    double[] noise = multiply(v, out);
+    NoiseBudget budget = sweep.ofEquations();
+    for (int g = 0; g < group.length && slopeSpeed == 0 && !partials.isExact(); g++) {
+      int column = group[g];
+      double sum = 0;
       for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
-        along[layout.row(column, k)] += values[k] * component;
-        sizes[layout.row(column, k)] += Math.abs(values[k] * component);
+        sum += budget.weight(layout.row(column, k)) * noise[layout.row(column, k)];
       }
+      budget.noteByState(column, sum / v[column]);
     }
-    double noise = 1e-8 * DoubleStream.of(sizes).max().orElse(0);
-    return IntStream.range(0, along.length)
-        .allMatch(i -> Math.abs(along[i] - derivative[i]) <= MISMATCH * sizes[i] + noise);
+    return true;
+  }
+
+  private double[] multiply(double[] v, double[] out) {
+    return slopeSpeed > 0 ? partials.bySlope(v, out) : partials.byState(v, out);
+  }
+
+  private void audit() {
+    JacobianAudit.Finding finding =
+        new JacobianAudit(
+                (v, product, noise) ->
+                    System.arraycopy(multiply(v, product), 0, noise, 0, v.length),
+                sizes)
+            .of(layout, values);
+    if (finding == JacobianAudit.Finding.LACKS_ENTRIES) {
+      throw new IllegalArgumentException(
+          "structure leaves out entries of the Jacobian near t = "
+              + partials.time()
+              + "; a gradient needs them all");
+    }
+    strikes = finding == JacobianAudit.Finding.DIFFERS && supplied != null ? strikes + 1 : 0;
+    if (strikes == STRIKES) {
+      System.getLogger("org.sundials4j")
+          .log(
+              System.Logger.Level.WARNING,
+              "The jacobian is not the derivative of f near t = "
+                  + partials.time()
+                  + ", so the gradient does without it");
+      supplied = null;
+      strikes = 0;
+      current = false;
+      update();
+    }
   }
 
   /** Writes Jᵀ v. */
   void multiplyTransposed(double[] v, double[] out) {
+    update();
     Transposition.multiply(layout, values, v, out);
   }
 
   /** Adds a multiple of Jᵀ to a matrix. */
   void addTransposed(double factor, JacobianMatrix matrix) {
+    update();
     for (int column = 0; column < layout.size(); column++) {
       for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
         matrix.add(column, layout.row(column, k), factor * values[k]);

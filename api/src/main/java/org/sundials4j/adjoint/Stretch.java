@@ -1,15 +1,30 @@
 package org.sundials4j.adjoint;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.model.Discontinuities;
 
-/** The forward solution, and the objective's integrals, between two times with nothing between. */
+/**
+ * The forward solution, and the objective's integrals, between two times with nothing between.
+ *
+ * <p>Its own times count from where the forward stepper's did, which is usually the last restart. A
+ * fast transient after a late dose is then as well resolved going back as it was going forward.
+ */
 final class Stretch {
   private final RecordedPass pass;
   private final GuardedObjective objective;
   private final double[] state;
+  private Tape.@Nullable Segment segment;
   private double from;
   private double to;
+
+  /** The times between which the solution is read, and those that callbacks may see. */
+  private final double[] readable = new double[2];
+
+  private final double[] visible = new double[2];
+  private double ownTime;
   private double time;
   private List<GuardedObjective.Part> integrals = List.of();
 
@@ -19,50 +34,97 @@ final class Stretch {
     state = new double[pass.model().blocks().size()];
   }
 
-  /** Spans from a later time of the forward pass back to an earlier one. */
-  void span(double from, double to) {
-    this.from = from;
-    this.to = to;
-    time = Double.NaN;
+  /** Spans from a later time of the forward pass back to an earlier one, both the user's. */
+  void span(double later, double earlier) {
+    Tape.Segment within = pass.tape().segmentAt(earlier + (later - earlier) / 2);
+    segment = within;
+    from = within.toOwn(later);
+    to = within.toOwn(earlier);
+    // Things may jump at either end, though not between a restart and the steps after it.
+    double first = Discontinuities.justInside(earlier, later);
+    double last = Discontinuities.justInside(later, earlier);
+    order(first, last, visible);
+    order(within.startsAt(earlier) ? to : within.toOwn(first), within.toOwn(last), readable);
+    ownTime = Double.NaN;
+    time = later;
     integrals =
         objective.integrals.stream()
-            .filter(part -> to < from ? part.time >= from : part.time <= from)
+            .filter(part -> earlier < later ? part.time >= later : part.time <= later)
             .toList();
   }
 
+  private static void order(double a, double b, double[] range) {
+    range[0] = Math.min(a, b);
+    range[1] = Math.max(a, b);
+  }
+
+  /** Returns the later end, in the stretch's own time. */
   double from() {
     return from;
   }
 
+  /** Returns the earlier end, likewise. */
   double to() {
     return to;
   }
 
-  /** Returns times at which to look how large the costate is; the last is the stretch's end. */
-  double[] lookouts() {
-    double length = to - from;
-    return new double[] {from + length / 64, from + length / 2, to - length / 64, to};
+  /** Returns how far a step from one of its own times may go towards another. */
+  double furthest(double start, double limit) {
+    return requireNonNull(segment).mesh.furthest(start, limit);
   }
 
-  /** Moves to a time, kept off both ends, where things may jump. Returns whether it is new. */
+  void refineAt(double ownTime) {
+    requireNonNull(segment).mesh.refineAt(ownTime);
+  }
+
+  /** Moves to one of its own times, and returns whether that is new. */
   boolean moveTo(double wanted) {
-    double a = Discontinuities.justInside(from, to);
-    double b = Discontinuities.justInside(to, from);
-    double inside = Math.max(Math.min(a, b), Math.min(wanted, Math.max(a, b)));
-    if (inside == time) {
+    double inside = Math.max(readable[0], Math.min(wanted, readable[1]));
+    if (inside == ownTime) {
       return false;
     }
-    pass.read(inside, state);
-    time = inside;
+    Tape.Segment within = requireNonNull(segment);
+    pass.tape().read(within, inside, false, state);
+    pass.model().bounds().clamp(state);
+    ownTime = inside;
+    time = Math.max(visible[0], Math.min(within.toUser(inside), visible[1]));
     return true;
   }
 
+  /** Returns the user's time. */
   double time() {
     return time;
   }
 
   double[] state() {
     return state;
+  }
+
+  /** Writes y'. */
+  void slope(double[] out) {
+    pass.tape().read(requireNonNull(segment), ownTime, true, out);
+  }
+
+  boolean hasIntegrals() {
+    return !integrals.isEmpty();
+  }
+
+  /** Returns the sum of the integrands. */
+  double integrands(double t, double[] y) {
+    double sum = 0;
+    for (int k = 0; k < integrals.size(); k++) {
+      sum += integrals.get(k).value(t, y);
+    }
+    return sum;
+  }
+
+  /** Returns that sum at the time and a state off the solution, or a fallback if it refuses. */
+  double integrandsNear(double[] y, double fallback) {
+    double sum = 0;
+    for (int k = 0; k < integrals.size(); k++) {
+      sum += integrals.get(k).tryValue(time, y);
+    }
+    return Double.isNaN(sum) ? fallback : sum;
   }
 
   /** Adds the integrands' derivatives by the state. */
@@ -72,11 +134,10 @@ final class Stretch {
     }
   }
 
-  /** Adds the integrands' derivatives by the parameters, and after them their value. */
+  /** Adds the integrands' derivatives by the parameters. */
   void addQuadratures(double[] sums) {
     for (int k = 0; k < integrals.size(); k++) {
       integrals.get(k).addDerivatives(time, state, null, sums);
-      sums[sums.length - 1] += integrals.get(k).value(time, state);
     }
   }
 }

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import org.sundials4j.Checkpoints;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Clock;
+import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.Ordered;
 import org.sundials4j.spi.CheckpointingStepper;
@@ -26,17 +27,23 @@ public final class Tape extends ForwardingStepper {
   /** A page holds this many steps if there are that many, for the sake of the interpolation. */
   private static final int FEWEST_PAGE_STEPS = 8;
 
-  private static final class Segment {
-    final double userStart;
-    final double start;
-    final double firstStep;
-    final double[][] values;
-    final double[][] rates;
-    Clock.Setting clock;
-    double limit = Double.NaN;
-    double end;
+  /** The state is looked at every so many steps, to learn how large that gets. */
+  private static final int STEPS_PER_PEAK = 4;
 
-    Segment(Model model, double start, double[][] values, double[][] rates, double firstStep) {
+  /** The run from one start to the next. Its own times are the stepper's. */
+  static final class Segment {
+    final Mesh mesh;
+    private final double userStart;
+    private final double start;
+    private final double firstStep;
+    private final double[][] values;
+    private final double[][] rates;
+    private Clock.Setting clock;
+    private double limit = Double.NaN;
+    private double end;
+
+    private Segment(
+        Model model, double start, double[][] values, double[][] rates, double firstStep) {
       this.start = start;
       this.firstStep = firstStep;
       this.values = model.blocks().allocate();
@@ -46,6 +53,19 @@ public final class Tape extends ForwardingStepper {
       clock = model.clock().setting();
       userStart = model.clock().toUser(start);
       end = start;
+      mesh = new Mesh(start);
+    }
+
+    boolean startsAt(double userTime) {
+      return userTime == userStart;
+    }
+
+    double toOwn(double userTime) {
+      return userTime - clock.origin();
+    }
+
+    double toUser(double ownTime) {
+      return clock.origin() + ownTime;
     }
   }
 
@@ -53,6 +73,8 @@ public final class Tape extends ForwardingStepper {
   private final CheckpointingStepper stepper;
   private final int interval;
   private final Page page;
+  private final double[] peaks;
+  private final double[] latest;
   private final List<Segment> segments = new ArrayList<>();
 
   /** The segment that the stepper can replay, and that the page belongs to. */
@@ -75,9 +97,12 @@ public final class Tape extends ForwardingStepper {
     super(stepper);
     this.stepper = stepper;
     this.model = model;
+    model.blocks().belongToForwardPass();
     Checkpoints checkpoints = model.options().checkpoints();
     int size = model.blocks().size();
     interval = interval(model);
+    peaks = new double[size];
+    latest = new double[size];
     boolean cubic = checkpoints.interpolation() == Checkpoints.Interpolation.CUBIC_HERMITE;
     page = new Page(size, cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)));
   }
@@ -85,6 +110,7 @@ public final class Tape extends ForwardingStepper {
   /** Makes room for another run. */
   public void clear() {
     segments.clear();
+    Arrays.fill(peaks, 0);
     loaded = null;
   }
 
@@ -97,13 +123,36 @@ public final class Tape extends ForwardingStepper {
     return segments.isEmpty();
   }
 
+  /** Returns about the largest magnitude of each component in the run. */
+  double[] peaks() {
+    return peaks.clone();
+  }
+
+  /** Returns the segment that holds a user's time; at a restart, the one after it. */
+  Segment segmentAt(double userTime) {
+    double direction = segments.get(0).firstStep;
+    return segments.get(
+        Ordered.lastNotBeyond(
+            segments.size(), k -> segments.get(k).userStart, userTime, direction));
+  }
+
+  /** Returns how far a step of a problem that reads the tape may go, in the user's time. */
+  double furthest(double userTime, double limit) {
+    if (isEmpty()) {
+      return limit;
+    }
+    Segment segment = segmentAt(Discontinuities.justInside(userTime, limit));
+    return segment.toUser(segment.mesh.furthest(segment.toOwn(userTime), segment.toOwn(limit)));
+  }
+
   /** Writes y, or y' if {@code slope}, at a user's time; at a restart, the value after it. */
   void read(double userTime, boolean slope, double[] out) {
-    double direction = segments.get(0).firstStep;
-    Segment segment =
-        segments.get(
-            Ordered.lastNotBeyond(
-                segments.size(), k -> segments.get(k).userStart, userTime, direction));
+    Segment segment = segmentAt(userTime);
+    read(segment, segment.toOwn(userTime), slope, out);
+  }
+
+  /** The same at a segment's own time. */
+  void read(Segment segment, double ownTime, boolean slope, double[] out) {
     try {
       if (!segment.equals(loaded)) {
         runAgain(segment);
@@ -111,7 +160,7 @@ public final class Tape extends ForwardingStepper {
       double time =
           Math.max(
               Math.min(segment.start, segment.end),
-              Math.min(userTime - segment.clock.origin(), Math.max(segment.start, segment.end)));
+              Math.min(ownTime, Math.max(segment.start, segment.end)));
       if (!page.covers(time)) {
         replayAround(segment, time);
       }
@@ -157,6 +206,7 @@ public final class Tape extends ForwardingStepper {
   public void start(double time, double[][] values, double[][] rates, double firstStep) {
     Segment segment = new Segment(model, time, values, rates, firstStep);
     segments.add(segment);
+    notePeaks(values[Blocks.STATE]);
     begin(segment);
   }
 
@@ -179,7 +229,21 @@ public final class Tape extends ForwardingStepper {
     }
     segment.limit = limit;
     segment.clock = model.clock().setting();
-    return advance(segment);
+    Outcome outcome = advance(segment);
+    if (outcome == Outcome.ACCEPTED) {
+      segment.mesh.addStep(segment.end);
+      if (steps % STEPS_PER_PEAK == 0) {
+        stepper.interpolate(Blocks.STATE, segment.end, 0, latest);
+        notePeaks(latest);
+      }
+    }
+    return outcome;
+  }
+
+  private void notePeaks(double[] y) {
+    for (int i = 0; i < y.length; i++) {
+      peaks[i] = Math.abs(y[i]) > peaks[i] ? Math.abs(y[i]) : peaks[i];
+    }
   }
 
   private Outcome advance(Segment segment) {

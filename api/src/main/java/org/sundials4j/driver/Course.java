@@ -50,9 +50,13 @@ final class Course implements AutoCloseable {
 
   Course(Model model, Stepper stepper) {
     this.model = model;
-    this.stepper = stepper;
+    boolean differenced =
+        model.differencesSensitivities()
+            || model.differencesOf(model.blocks().quadrature()) != null;
+    NoiseAwareStepper aware = differenced ? new NoiseAwareStepper(model, stepper) : null;
+    this.stepper = aware == null ? stepper : aware;
     clock = model.clock();
-    watch = new StepWatch(model);
+    watch = new StepWatch(model, () -> aware != null && aware.isLimitedByNoise());
     boundWatch = model.isConstrained() ? new BoundWatch(model) : null;
     values = model.blocks().allocate();
     rates = model.blocks().allocate();

@@ -265,7 +265,12 @@ public final class DrivenBackend implements Backend {
     recorder.tape().clear();
     Trajectory run = recorder.integrator().solve(variant, outputs);
     return new RecordedPass(
-        this, engine::rootSystem, recorder.model(), recorder.tape(), variant, run);
+        new BackwardIntegrators(this::model, engine),
+        engine::rootSystem,
+        recorder.model(),
+        recorder.tape(),
+        variant,
+        run);
   }
 
   private Model model(InitialValueProblem problem, IntegratorOptions options) {

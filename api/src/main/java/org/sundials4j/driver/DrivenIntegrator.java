@@ -30,6 +30,7 @@ final class DrivenIntegrator implements Integrator, Solver {
 
   private InitialValueProblem problem;
   private @Nullable SolverException lastFailure;
+  private boolean passesOnFailures;
 
   /** Takes over a stepper. {@link #begin} or {@link #solve} must follow. */
   DrivenIntegrator(Model model, Stepper stepper) {
@@ -208,7 +209,15 @@ final class DrivenIntegrator implements Integrator, Solver {
         march.continuousOutput());
   }
 
-  private SolverException failure(Abort abort, List<SolutionPoint> outputs) {
+  /** Makes failures leave as they are, for an outer solve to report. */
+  void passOnFailures() {
+    passesOnFailures = true;
+  }
+
+  private RuntimeException failure(Abort abort, List<SolutionPoint> outputs) {
+    if (passesOnFailures) {
+      return abort;
+    }
     String message = "Stopped at t = " + march.time() + ": " + abort.getMessage();
     lastFailure =
         new SolverException(

@@ -1,16 +1,16 @@
 package org.sundials4j.driver;
 
 import static java.util.Objects.requireNonNull;
+import static org.sundials4j.model.DifferenceQuotient.NONE;
 
 import org.jspecify.annotations.Nullable;
-import org.sundials4j.Differences;
+import org.sundials4j.model.ActionDerivative;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.DifferenceQuotient;
 import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.EventRates;
 import org.sundials4j.model.GuardedEvents;
 import org.sundials4j.model.Model;
-import org.sundials4j.model.SensitivityLine;
 
 /**
  * Carries the solution and its sensitivities across an event.
@@ -62,13 +62,11 @@ final class EventJump {
     if (workspace == null) {
       return shifts;
     }
-    double[] y = arrival[Blocks.STATE];
+    workspace.moveTo(workspace.ofCondition, event, arrival[Blocks.STATE]);
     double slope =
-        workspace.conditionDerivative(
-            event, -1, y, requireNonNull(rates).arrival()[Blocks.STATE], 1);
+        workspace.conditionDerivative(-1, requireNonNull(rates).arrival()[Blocks.STATE], 1);
     for (int column = 0; column < shifts.length; column++) {
-      double push =
-          workspace.conditionDerivative(event, column, y, arrival[blocks.sensitivity(column)], 0);
+      double push = workspace.conditionDerivative(column, arrival[blocks.sensitivity(column)], 0);
       shifts[column] = push == 0 ? 0 : -push / slope;
       if (!Double.isFinite(shifts[column])) {
         throw GuardedEvents.grazing(event, time);
@@ -98,11 +96,13 @@ final class EventJump {
   private void carrySensitivities(
       Workspace workspace, int event, double[] shifts, double[][] values, double[][] crossed) {
     double[][] after = requireNonNull(rates).departure(crossed);
+    workspace.action.turnTo(event, values[Blocks.STATE], crossed[Blocks.STATE]);
+    workspace.moveTo(workspace.ofAction, event, values[Blocks.STATE]);
     for (int column = 0; column < shifts.length; column++) {
       double shift = shifts[column];
       double[] s = crossed[blocks.sensitivity(column)];
       addMultiple(s, shift, before[Blocks.STATE]);
-      workspace.pushThroughAction(event, column, values[Blocks.STATE], s, shift);
+      workspace.pushThroughAction(column, s, shift);
       addMultiple(s, -shift, after[Blocks.STATE]);
       if (blocks.quadratures() > 0) {
         double[] sq = crossed[blocks.quadratureSensitivity(column)];
@@ -120,69 +120,53 @@ final class EventJump {
   }
 
   /** What only runs with sensitivities need: differences of conditions and actions. */
-  private final class Workspace extends SensitivityLine {
-
+  private final class Workspace {
     private final DifferenceQuotient ofCondition =
-        model.newDifferenceQuotient(Differences.fourthOrder(), 1);
+        model.accurateDifferences(model.variables(), this::condition, 1);
+    private final ActionDerivative action = new ActionDerivative(callbacks, blocks.size());
     private final DifferenceQuotient ofAction =
-        model.newDifferenceQuotient(Differences.fourthOrder(), blocks.size());
+        model.accurateDifferences(
+            model.variables(), (t, y, yp, p, out) -> action.evaluate(t, y, p, out), blocks.size());
     private final double[] scalar = new double[1];
     private final double[] vector = new double[blocks.size()];
     private int event;
-    private boolean isAction;
-    private double timeSpeed;
 
-    Workspace() {
-      super(EventJump.this.model);
+    /** Turns to an event's condition or action at a state. */
+    void moveTo(DifferenceQuotient quotient, int event, double[] y) {
+      this.event = event;
+      quotient.reset();
+      quotient.setTimeSize(Math.abs(elapsed));
+      require(quotient.moveTo(time, y, NONE, null));
     }
 
-    double conditionDerivative(int event, int column, double[] y, double[] dy, double dt) {
-      isAction = false;
-      differentiate(ofCondition, event, column, y, dy, dt, scalar);
+    double conditionDerivative(int column, double[] dy, double dt) {
+      require(
+          ofCondition.differentiate(
+              dt, dy, NONE, column < 0 ? -1 : blocks.parameter(column), scalar));
       return scalar[0];
     }
 
     /** Replaces {@code dy} by the derivative of the action along it. */
-    void pushThroughAction(int event, int column, double[] y, double[] dy, double dt) {
-      isAction = true;
-      differentiate(ofAction, event, column, y, dy, dt, vector);
-      System.arraycopy(vector, 0, dy, 0, dy.length);
+    void pushThroughAction(int column, double[] dy, double dt) {
+      require(ofAction.differentiate(dt, dy, NONE, blocks.parameter(column), vector));
+      for (int i = 0; i < dy.length; i++) {
+        dy[i] = vector[i] + (action.keeps(i) ? dy[i] : 0);
+      }
     }
 
-    private void differentiate(
-        DifferenceQuotient quotient,
-        int event,
-        int column,
-        double[] y,
-        double[] dy,
-        double dt,
-        double[] out) {
-      this.event = event;
-      timeSpeed = dt;
-      aim(column, y, dy);
-      quotient.reset();
-      if (!quotient.differentiate(this, 0, out)) {
+    @SuppressWarnings("UnusedVariable") // The form of a mapping.
+    private boolean condition(double t, double[] y, double[] yp, double[] p, double[] out) {
+      out[0] = callbacks.tryCondition(event, t, y, p);
+      return !Double.isNaN(out[0]);
+    }
+
+    private void require(boolean good) {
+      if (!good) {
         throw model
             .guard()
             .lastRefusal()
             .lasting("so the sensitivities cannot cross the event there.");
       }
-    }
-
-    @Override
-    public double stateScale() {
-      return Math.min(super.stateScale(), Math.abs(elapsed / timeSpeed));
-    }
-
-    @Override
-    public boolean evaluate(double stateStep, double parameterStep, double[] out) {
-      double t = time + stateStep * timeSpeed;
-      if (isAction) {
-        System.arraycopy(state(stateStep), 0, out, 0, out.length);
-        return callbacks.tryAction(event, t, out, parameters(parameterStep));
-      }
-      out[0] = callbacks.tryCondition(event, t, state(stateStep), parameters(parameterStep));
-      return !Double.isNaN(out[0]);
     }
   }
 }

@@ -1,5 +1,6 @@
 package org.sundials4j.driver;
 
+import java.util.function.BooleanSupplier;
 import org.sundials4j.SolverException;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.LinearPlan;
@@ -23,6 +24,7 @@ final class StepWatch {
   private static final int MOST_STEPS_WITH_REFUSALS = 2000;
 
   private final Model model;
+  private final BooleanSupplier noisy;
   private long refusalsSeen;
   private int stepsSinceRefusal;
   private int stepsWithRefusals;
@@ -30,7 +32,8 @@ final class StepWatch {
   private double lastStep;
   private double stretchStart;
 
-  StepWatch(Model model) {
+  StepWatch(Model model, BooleanSupplier noisy) {
+    this.noisy = noisy;
     this.model = model;
   }
 
@@ -135,7 +138,7 @@ final class StepWatch {
   }
 
   private String noise() {
-    return model.sensitivityNoise() * lastStep < 0.02
+    return !noisy.getAsBoolean()
         ? ""
         : " Rounding noise in the difference quotients of the sensitivities is what limits the step: supply a sensitivityFunction, or loosen the sensitivity tolerances.";
   }

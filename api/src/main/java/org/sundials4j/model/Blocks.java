@@ -16,6 +16,7 @@ public final class Blocks implements Serializable {
   private final int quadratures;
   private final int[] parameters;
   private final int[] initialValues;
+  private boolean ofForwardPass;
 
   Blocks(int size, int quadratures, int[] parameters, int[] initialValues) {
     this.size = size;
@@ -100,13 +101,18 @@ public final class Blocks implements Serializable {
     return values;
   }
 
+  /** Notes that these are a forward pass's, which has no sensitivities whatever its options. */
+  public void belongToForwardPass() {
+    ofForwardPass = true;
+  }
+
   public static void copy(double[][] from, double[][] to) {
     for (int block = 0; block < from.length; block++) {
       System.arraycopy(from[block], 0, to[block], 0, to[block].length);
     }
   }
 
-  private static int find(int[] chosen, int index, String what) {
+  private int find(int[] chosen, int index, String what) {
     if (index >= 0 && index < chosen.length && chosen[index] == index) {
       return index;
     }
@@ -120,6 +126,8 @@ public final class Blocks implements Serializable {
             + what
             + " "
             + index
-            + " was computed; ask for it in the options' sensitivities");
+            + (ofForwardPass
+                ? " was computed, since a forward pass leaves out those of its options; call solve for them"
+                : " was computed; ask for it in the options' sensitivities"));
   }
 }

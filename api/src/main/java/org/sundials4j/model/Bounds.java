@@ -16,6 +16,11 @@ public final class Bounds implements Serializable {
     Arrays.setAll(constraints, i -> given.get(given.size() == 1 ? 0 : i));
   }
 
+  /** Returns whether this process was given any constraints. */
+  boolean areGiven() {
+    return constraints.length > 0;
+  }
+
   public Constraint get(int component) {
     return constraints.length == 0 ? Constraint.NONE : constraints[component];
   }

@@ -76,7 +76,9 @@ final class Consistency {
     return withMatrix(
         matrix -> {
           settle(matrix, Blocks.STATE, 0);
-          model.sensitivityDifferences().ifPresent(quotient -> allowForNoise(matrix, quotient));
+          if (model.differencesSensitivities()) {
+            allowForNoise(matrix);
+          }
           for (int block = 1; block < model.blocks().quadrature(); block++) {
             settle(matrix, block, 0);
           }
@@ -84,11 +86,11 @@ final class Consistency {
   }
 
   /** No step, however short, damps the noise of a difference quotient in an algebraic equation. */
-  private void allowForNoise(StartMatrix matrix, DifferenceQuotient quotient) {
+  private void allowForNoise(StartMatrix matrix) {
+    double relative =
+        Stencil.UNIT_ROUNDOFF / Stencil.balancedIncrement(model.differences().order());
     double[] noise = new double[y.length];
-    Arrays.setAll(
-        noise,
-        i -> NOISE_MARGIN * quotient.relativeNoise() * RowSizes.uneven(i, 3) / sizes.weight(i, 0));
+    Arrays.setAll(noise, i -> NOISE_MARGIN * relative * Probes.uneven(i, 3) / sizes.weight(i, 0));
     require(matrix.solve(noise));
     model.raiseSensitivityTolerances(
         DoubleStream.of(algebraicPart(matrix, noise)).map(Math::abs).toArray());

@@ -112,6 +112,11 @@ public final class DaeModel extends Model {
     return start.hasHigherIndex();
   }
 
+  /** Returns about the reciprocal of the shortest time scale at the start of sensitivities. */
+  public double rate() {
+    return start.rate();
+  }
+
   /** Returns 1 for each component in the error test, and 0 for the others; empty if all are. */
   public Optional<double[]> errorTestMask() {
     if (options().algebraicErrorControl()) {
@@ -146,7 +151,7 @@ public final class DaeModel extends Model {
 
   /** Returns the size of a component, which is not zero where its value is. */
   double size(double[] y, int component) {
-    return Math.abs(y[component]) + sizeFloors()[component];
+    return variables().size(component, y[component]);
   }
 
   /**
@@ -218,7 +223,7 @@ public final class DaeModel extends Model {
   }
 
   @Override
-  Optional<DifferenceQuotient> sensitivityDifferences() {
+  @Nullable SensitivityDifferences sensitivityDifferences() {
     return residual.differences();
   }
 

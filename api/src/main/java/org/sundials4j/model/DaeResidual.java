@@ -2,8 +2,6 @@ package org.sundials4j.model;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Arrays;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.DaeFunction;
@@ -17,13 +15,17 @@ public final class DaeResidual {
   private final Model model;
   private final DaeFunction function;
   private final @Nullable DaeSensitivityFunction derivative;
-  private final @Nullable Differenced differenced;
+  private final @Nullable SensitivityDifferences differenced;
 
   DaeResidual(Model model, DaeProblem problem) {
     this.model = model;
     function = problem.function();
     derivative = problem.sensitivityFunction().orElse(null);
-    differenced = derivative == null && model.blocks().columns() > 0 ? new Differenced() : null;
+    differenced =
+        derivative == null && model.blocks().columns() > 0
+            ? new SensitivityDifferences(
+                model, this::callForDifferences, true, model.blocks().size())
+            : null;
   }
 
   /** Writes F, or returns false if it refuses. */
@@ -38,7 +40,7 @@ public final class DaeResidual {
   }
 
   /** The same for values that nothing reads afterwards, and that F may thus spoil. */
-  boolean callOnScratch(double t, double[] y, double[] yp, double[] p, double[] out) {
+  public boolean callOnScratch(double t, double[] y, double[] yp, double[] p, double[] out) {
     model.counters().add(Counter.FUNCTION_CALLS);
     model.guard().clear(out);
     try {
@@ -54,7 +56,7 @@ public final class DaeResidual {
       int column, double t, double[] y, double[] yp, double[] s, double[] sp, double[] out) {
     model.counters().add(Counter.SENSITIVITY_EVALUATIONS);
     return differenced != null
-        ? differenced.differentiate(column, t, y, yp, s, sp, out)
+        ? differenced.differentiate(column, t, y, yp, null, s, sp, out)
         : callDerivative(model.blocks().parameter(column), t, y, yp, s, sp, out);
   }
 
@@ -81,58 +83,12 @@ public final class DaeResidual {
     return guard.returned(DERIVATIVE, t, out);
   }
 
-  Optional<DifferenceQuotient> differences() {
-    return Optional.ofNullable(differenced).map(d -> d.quotient);
+  @Nullable SensitivityDifferences differences() {
+    return differenced;
   }
 
-  /** Tells the differences how much a change in each equation matters. */
-  void weighRows(RowSizes sizes) {
-    if (differenced != null) {
-      Arrays.setAll(differenced.rowWeights, sizes::weight);
-    }
-  }
-
-  /** The line (y + σ s, y' + σ s', p + σ e). */
-  private final class Differenced extends SensitivityLine {
-    final DifferenceQuotient quotient =
-        model.newDifferenceQuotient(model.differences(), model.blocks().size());
-    final double[] rowWeights = new double[model.blocks().size()];
-    private final double[] movedSlope = new double[rowWeights.length];
-    private double time;
-    private double unit;
-    private double slopeShare;
-    private double[] yp = {};
-    private double[] sp = {};
-
-    Differenced() {
-      super(DaeResidual.this.model);
-    }
-
-    boolean differentiate(
-        int column, double time, double[] y, double[] yp, double[] s, double[] sp, double[] out) {
-      this.time = time;
-      this.yp = yp;
-      aim(column, y, s);
-      this.sp = sp;
-      unit =
-          model.accuracy().scale(column) / Math.max(model.accuracy().relative(Blocks.STATE), 1e-14);
-      // The whole derivative is about zero, so increments are judged on the part without s'.
-      slopeShare = 0;
-      quotient.calibrateIfDue(this, column, out);
-      slopeShare = 1;
-      return quotient.differentiateAsCalibrated(this, column, out);
-    }
-
-    @Override
-    public boolean evaluate(double stateStep, double parameterStep, double[] out) {
-      model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
-      model.norms().kernels().sum(1, yp, slopeShare * stateStep, sp, movedSlope);
-      return callOnScratch(time, state(stateStep), movedSlope, parameters(parameterStep), out);
-    }
-
-    @Override
-    public double weight(int component) {
-      return unit * rowWeights[component];
-    }
+  private boolean callForDifferences(double t, double[] y, double[] yp, double[] p, double[] out) {
+    model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
+    return callOnScratch(t, y, yp, p, out);
   }
 }

@@ -18,6 +18,7 @@ final class DaeStart {
   private boolean trusting;
 
   private boolean higherIndex;
+  private double rate;
 
   /** The user's time at which the slopes were completed but for ∂F/∂t, or NaN. */
   private double settledAt = Double.NaN;
@@ -30,6 +31,10 @@ final class DaeStart {
 
   boolean hasHigherIndex() {
     return higherIndex;
+  }
+
+  double rate() {
+    return rate;
   }
 
   double[][] slopeGuesses() {
@@ -50,7 +55,7 @@ final class DaeStart {
       return;
     }
     Consistency consistency = new Consistency(model, 0, values, slopes);
-    model.residual().weighRows(consistency.sizes());
+    rate = consistency.sizes().rate();
     if (mode == Initialization.CONSISTENT) {
       consistency.sizes().requireConsistent();
     } else if (mode == Initialization.FROM_DERIVATIVE) {

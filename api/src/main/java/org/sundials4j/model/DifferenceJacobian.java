@@ -1,18 +1,24 @@
 package org.sundials4j.model;
 
-/** A Jacobian from one-sided differences, with one call of the function for a group of columns. */
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
+/** A Jacobian for Newton's method, from one-sided differences of first order. */
 sealed class DifferenceJacobian extends JacobianSource permits BlockJacobian {
   final double[] increments;
-  private final int[][] groups;
+  private final ColouredJacobian columns;
+  private final ColouredJacobian.Response response = this::respond;
+  private final double[] steps;
   private final double[] moved;
-  private final double[] changed;
+  private @Nullable Linearization point;
 
   DifferenceJacobian(Equations equations, MatrixLayout layout, int[][] groups) {
     super(equations, layout);
-    this.groups = groups;
+    columns = new ColouredJacobian(layout, groups, equations.norms().kernels());
     increments = new double[layout.size()];
+    steps = new double[layout.size()];
     moved = new double[layout.size()];
-    changed = new double[layout.size()];
   }
 
   /** Chooses the increments, and returns false if a callback refuses. */
@@ -32,54 +38,30 @@ sealed class DifferenceJacobian extends JacobianSource permits BlockJacobian {
 
   @Override
   final boolean fill(Linearization at) {
-    if (!prepare(at)) {
+    point = at;
+    return prepare(at) && columns.fill(response, steps, base(at), values);
+  }
+
+  /** Steps away from any bound, and the other way if the function refuses that. */
+  private boolean respond(int[] group, double[] taken, double[] out) {
+    long refusals = equations.guard().refusals();
+    if (!step(group, 1, taken, out) && !step(group, -1, taken, out)) {
       return false;
     }
-    CallGuard guard = equations.guard();
-    for (int[] group : groups) {
-      long refusals = guard.refusals();
-      if (!difference(at, group, 1) && !difference(at, group, -1)) {
-        return false;
-      }
-      guard.forgiveSince(refusals);
-    }
+    equations.guard().forgiveSince(refusals);
     return true;
   }
 
-  private boolean difference(Linearization at, int[] group, double sense) {
+  private boolean step(int[] group, double sense, double[] taken, double[] out) {
+    Linearization at = requireNonNull(point);
     double[] state = at.state();
-    double[] base = base(at);
     System.arraycopy(state, 0, moved, 0, moved.length);
     for (int column : group) {
-      moved[column] += increment(column, sense);
+      int side = equations.bounds().side(column);
+      boolean atBound = side != 0 && side * state[column] <= increments[column];
+      moved[column] += (side < 0 ? -1 : 1) * (atBound ? 1 : sense) * increments[column];
+      taken[column] = moved[column] - state[column]; // As rounded, which is what the function sees.
     }
-    if (!evaluateNear(at, moved, changed)) {
-      return false;
-    }
-    for (int column : group) {
-      // The increment as it was rounded, which is what the function saw.
-      double step = (state[column] + increment(column, sense)) - state[column];
-      int first = layout.start(column);
-      int end = layout.end(column);
-      // The reciprocal of a subnormal step overflows.
-      if (layout instanceof MatrixLayout.Sparse || Math.abs(step) < Double.MIN_NORMAL) {
-        for (int k = first; k < end; k++) {
-          int row = layout.row(column, k);
-          values[k] = changed[row] == base[row] ? 0 : (changed[row] - base[row]) / step;
-        }
-      } else {
-        equations
-            .norms()
-            .kernels()
-            .differenceRun(
-                1 / step, changed, base, layout.row(column, first), end - first, values, first);
-      }
-    }
-    return true;
-  }
-
-  /** Points away from the unknown's bound, if it has one. */
-  private double increment(int column, double sense) {
-    return (equations.bounds().side(column) < 0 ? -sense : sense) * increments[column];
+    return evaluateNear(at, moved, out);
   }
 }

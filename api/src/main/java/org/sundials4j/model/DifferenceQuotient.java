@@ -1,248 +1,361 @@
 package org.sundials4j.model;
 
 import java.util.Arrays;
-import java.util.stream.DoubleStream;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.Differences;
-import org.sundials4j.VectorSpace;
-import org.sundials4j.kernel.Kernels;
 
 /**
- * Differentiates functions along lines, one line for each sensitivity column.
+ * Accurate directional derivatives of one function, by differences.
  *
- * <p>The best increment depends on scales that only the function knows. So now and then the nominal
- * one is checked against a smaller one. If the two quotients differ, and the difference falls
- * steadily as the increment shrinks, that is truncation error, and a smaller increment is used.
- * Otherwise it is rounding noise, and a larger one is looked for.
+ * <p>The first increment is a fixed share of the current size of what moves. Each quotient comes
+ * with estimates of its truncation error and its rounding noise. A component in which the former is
+ * too large is differenced again over shorter increments; one in which the latter is, over longer
+ * ones at fourth order. No increment is carried from one point to the next.
  */
 public final class DifferenceQuotient {
-  private static final double UNIT_ROUNDOFF = Math.ulp(1.0);
-  private static final int CALIBRATION_PERIOD = 64;
-  private static final int MOST_MOVES = 24;
+  /** Stands for a part of a direction that is zero, and for y' where there is none. */
+  public static final double[] NONE = Line.NONE;
 
-  /** Noise averages out and stiffness damps it, so it may be this much above truncation error. */
-  private static final double NOISE_ALLOWANCE = 100;
+  private static final int POINTS_PER_ROUNDING_ESTIMATE = 8;
+  private static final double SHRINKAGE = 1.0 / 16;
+  private static final int MOST_SHRINKAGES = 16;
+  private static final int MOST_SHRINKAGES_AFTER_REFUSAL = 3;
+  private static final double SHORTEST_STEP = 1e-305;
+  private static final int MOST_LONGER_STEPS = 4;
 
-  /** Quotients that differ by more than this have not begun to converge. */
-  private static final double FAR_OFF = 0.02;
+  /** The range of the longer increments, as shares of the size of what moves. */
+  private static final double LEAST_LONG_SHARE = 1e-3;
 
-  /** How much larger than nominal the relative change of the state may be made. */
-  private static final double MOST_GROWTH = 16;
+  private static final double MOST_LONG_SHARE = 0.03;
 
-  private final Stencil stencil;
-  private final double separationRatio;
-  private final double nominal;
-  private final double move;
-  private final double relativeTarget;
+  /** Over this share a smooth function's roughness grows by far more than the spread of noise. */
+  private static final double NOISE_TEST_SHARE = 0.01;
+
+  private static final double NOISE_SPREAD = 400;
+
+  /** A tiny parameter that is lost in rounding may be moved this far, away from zero. */
+  private static final double PARAMETER_REACH = 1e-4;
+
   private final CallGuard guard;
-  private final VectorSpace space;
-  private final Kernels kernels;
-  private final double[] scratch;
-  private final double[] part;
-  private final double[] trial;
-  private final double[] factors;
+  private final Norms norms;
+  private final Line line;
+  private final int order;
+  private final double separationRatio;
+  private final double noiseTarget;
+  private final double truncationTarget;
+
+  private final double[] base;
+  private final double[][] samples;
+  private final RoundingError rounding;
+  private final Quotient first;
+  private final Quotient trial;
   private final double[] noise;
-  private final long[] evaluations;
+  private final double[] part;
+  private final double[] partNoise;
 
-  /** The weighted norm of the quotient last examined. */
-  private double size;
+  /** The components that are still being worked on, and those that needed shorter increments. */
+  private final boolean[] open;
 
-  DifferenceQuotient(
-      Differences differences,
-      double tolerance,
+  private final boolean[] shortened;
+  private final double[] roughness;
+
+  private boolean placed;
+  private int pointsSinceEstimate;
+  private boolean sharp;
+
+  private double[] allowances = NONE;
+  private double perDuration;
+
+  /**
+   * Creates the derivatives of a function with so many components.
+   *
+   * @param implicit whether it depends on y'
+   * @param tolerance the relative tolerance of the computation that they serve
+   */
+  public DifferenceQuotient(
+      Variables variables,
+      Mapping function,
+      boolean implicit,
       int length,
-      int columns,
-      CallGuard guard,
-      Norms norms) {
-    int order = differences.order();
-    stencil = Stencil.ofOrder(order);
+      Differences differences,
+      double tolerance) {
+    guard = variables.equations().guard();
+    norms = variables.equations().norms();
+    line = new Line(variables, function, implicit);
+    order = differences.order();
     separationRatio = differences.separationRatio();
-    // Truncation error δ^order stays well below the tolerance, unless rounding error U/δ forbids.
-    nominal =
-        Math.max(
-            Math.pow(UNIT_ROUNDOFF, 1.0 / (order + 1)),
-            Math.min(1e-3, Math.pow(1e-4 * tolerance, 1.0 / order)));
-    relativeTarget = Math.max(0.1 * tolerance, 1e-13);
-    move = Math.pow(16, 1.0 / order); // Changes the truncation error sixteenfold.
-    this.guard = guard;
-    space = norms.space();
-    kernels = norms.kernels();
-    scratch = new double[length];
+    noiseTarget = Math.max(0.01 * tolerance, 1e-13);
+    truncationTarget = Math.max(noiseTarget, order < 4 ? 1e-9 : 1e-10);
+    base = new double[length];
+    samples = new double[4][length];
+    rounding = new RoundingError(length);
+    first = new Quotient(line, base, rounding.terms, samples);
+    trial = new Quotient(line, base, rounding.terms, samples);
+    noise = new double[length];
     part = new double[Double.isFinite(separationRatio) ? length : 0];
-    trial = new double[length];
-    factors = new double[columns];
-    noise = new double[columns];
-    evaluations = new long[columns];
+    partNoise = new double[part.length];
+    roughness = new double[length];
+    open = new boolean[length];
+    shortened = new boolean[length];
     reset();
   }
 
-  /** Forgets what was learnt, so that a run does not depend on those before it. */
+  /** Forgets the point and its rounding errors, as for another run, function or distant point. */
   public void reset() {
-    Arrays.fill(factors, 1);
-    Arrays.fill(noise, 0);
-    Arrays.fill(evaluations, 0);
+    placed = false;
+    pointsSinceEstimate = POINTS_PER_ROUNDING_ESTIMATE;
+    rounding.reset();
   }
 
-  /** Returns the rounding noise to expect in a quotient, relative to the function's terms. */
-  double relativeNoise() {
-    return UNIT_ROUNDOFF / nominal;
-  }
-
-  /** Returns the largest weighted rounding noise last measured in a derivative. */
-  double noise() {
-    return DoubleStream.of(noise).max().orElse(0);
-  }
-
-  /** Writes the derivative along a line, or returns false if the function refuses. */
-  public boolean differentiate(Line line, int column, double[] out) {
-    calibrateIfDue(line, column, out);
-    return differentiateAsCalibrated(line, column, out);
-  }
-
-  void calibrateIfDue(Line line, int column, double[] work) {
-    long count = evaluations[column]++;
-    if (count % CALIBRATION_PERIOD == 0
-        || (count >= 4 && count < CALIBRATION_PERIOD && Long.bitCount(count) == 1)) {
-      long refusals = guard.refusals();
-      double factor = calibrate(line, column, work);
-      guard.forgiveSince(refusals);
-      factors[column] = factor;
-    }
-  }
-
-  boolean differentiateAsCalibrated(Line line, int column, double[] out) {
-    return quotient(line, factors[column], 1, out);
-  }
-
-  /** Returns the factor on the nominal increment. It starts afresh, so that no mistake lasts. */
-  private double calibrate(Line line, int column, double[] work) {
-    double start = 1;
-    double error = error(line, start, work);
-    if (size == 0 && line.parameterScale() < 1e-6) {
-      // A tiny parameter may vanish in rounding: look again as if it were of size one.
-      start = 1 / line.parameterScale();
-      error = error(line, start, work);
-    }
-    noise[column] = 0;
-    if (!(error > relativeTarget)) {
-      return size == 0 ? 1 : start;
-    }
-    noise[column] = error * size;
-    double smaller = searchSmaller(line, start, error, work);
-    if (smaller < start) {
-      noise[column] = 0;
-      return smaller;
-    }
-    return searchLarger(line, start, error, work);
-  }
-
-  /** Returns a smaller factor if the error falls twice running as truncation error does. */
-  private double searchSmaller(Line line, double start, double startError, double[] work) {
-    double best = start;
-    double factor = start;
-    double error = startError;
-    double difference = error * size;
-    int falls = 0;
-    for (int moves = 0; moves < MOST_MOVES && (falls < 2 || error > relativeTarget); moves++) {
-      factor /= move;
-      error = error(line, factor, work);
-      // Noise falls by chance too, but then the quotients do not agree.
-      boolean fell =
-          error < FAR_OFF && error * size < difference / 3 && error * size > difference / 300;
-      difference = error * size;
-      falls = fell ? falls + 1 : 0;
-      if (falls >= 2) {
-        best = factor;
-      } else if (!fell && (best < start || !(error > FAR_OFF))) {
-        break;
-      }
-    }
-    return best;
-  }
-
-  private double searchLarger(Line line, double start, double startError, double[] work) {
-    double best = start;
-    double least = startError;
-    double factor = start;
-    for (int moves = 0;
-        moves < MOST_MOVES
-            && least > NOISE_ALLOWANCE * relativeTarget
-            && step(line, factor * move) > step(line, factor);
-        moves++) {
-      factor *= move;
-      double error = error(line, factor, work);
-      if (error < least) {
-        best = factor;
-        least = error;
-      } else if (!(error < 10 * least)) {
-        break;
-      }
-    }
-    return best;
+  /** Sets the length of time over which the function varies, so that directions may have a dt. */
+  public void setTimeSize(double size) {
+    line.setTimeSize(size);
   }
 
   /**
-   * Returns the relative difference between the quotients for a factor and the next smaller one, or
-   * NaN if there is none; and sets {@link #size}.
+   * Moves to a point, unless it is there, and returns false if the function refuses it.
+   *
+   * @param value the function at the point, if the caller has it
    */
-  private double error(Line line, double factor, double[] work) {
-    size = 0;
-    double difference = 0;
-    if (quotient(line, factor, 1, work) && quotient(line, factor, 1 / move, trial)) {
-      for (int i = 0; i < work.length; i++) {
-        double weight = line.weight(i);
-        size = Math.max(size, Math.abs(work[i]) * weight);
-        difference = Math.max(difference, Math.abs(work[i] - trial[i]) * weight);
-      }
-    }
-    size = space.max(size);
-    return space.max(difference) / size;
-  }
-
-  private double stateStep(Line line, double factor) {
-    return nominal * Math.min(factor, MOST_GROWTH) * line.stateScale();
-  }
-
-  private double parameterStep(Line line, double factor) {
-    double scale = line.parameterScale();
-    return nominal * Math.min(factor * scale, MOST_GROWTH * Math.max(scale, 1));
-  }
-
-  private double step(Line line, double factor) {
-    return Math.min(stateStep(line, factor), parameterStep(line, factor));
-  }
-
-  private boolean quotient(Line line, double factor, double stretch, double[] out) {
-    double stateStep = stretch * stateStep(line, factor);
-    double parameterStep = stretch * parameterStep(line, factor);
-    double smaller = Math.min(stateStep, parameterStep);
-    double larger = Math.max(stateStep, parameterStep);
-    if (Double.isInfinite(smaller)) {
-      Arrays.fill(out, 0); // The direction is zero.
+  public boolean moveTo(double t, double[] y, double[] yp, double @Nullable [] value) {
+    if (!norms.any(!placed || !line.isAt(t, y, yp))) {
       return true;
     }
-    if (Double.isInfinite(larger) || larger <= separationRatio * smaller) {
-      return difference(line, smaller, 1, 1, out);
+    placed = false;
+    line.moveTo(t, y, yp);
+    if (value != null) {
+      norms.kernels().copy(value, base);
+    } else {
+      line.aim(0, NONE, NONE, -1);
+      if (!line.evaluate(0, Line.Part.WHOLE, base)) {
+        return false;
+      }
     }
-    if (!difference(line, stateStep, 1, 0, out) || !difference(line, parameterStep, 0, 1, part)) {
-      return false;
+    if (++pointsSinceEstimate >= POINTS_PER_ROUNDING_ESTIMATE) {
+      estimateRounding();
     }
-    kernels.add(1, part, out);
+    placed = true;
     return true;
   }
 
-  /** Falls back on either side alone where the function ends, as a square root does at zero. */
-  private boolean difference(
-      Line line, double sigma, double stateShare, double parameterShare, double[] out) {
-    long refusals = guard.refusals();
-    boolean good =
-        stencil.apply(line, sigma, stateShare, parameterShare, kernels, scratch, out)
-            || Stencil.ONE_SIDED.apply(
-                line, sigma, stateShare, parameterShare, kernels, scratch, out)
-            || Stencil.ONE_SIDED.apply(
-                line, -sigma, stateShare, parameterShare, kernels, scratch, out);
-    if (good) {
-      guard.forgiveSince(refusals);
+  /**
+   * Sets what error is tolerable in the following derivatives: such that, times a duration, it is
+   * within the allowance of its component. By default every component is sought to full accuracy.
+   */
+  public void tolerate(double[] allowances, double duration) {
+    this.allowances = duration > 0 ? allowances : NONE;
+    perDuration = 1 / duration;
+  }
+
+  /**
+   * Writes d/dσ f(t + σ dt, y + σ dy, y' + σ dyp, p + σ e_j) at the point, or returns false if the
+   * function refuses. A direction in y' alone must have a fitting size for σ = 1.
+   *
+   * @param parameter j, or -1 to hold p fixed
+   */
+  public boolean differentiate(double dt, double[] dy, double[] dyp, int parameter, double[] out) {
+    line.aim(dt, dy, dyp, parameter);
+    double ofState = line.stateScale();
+    double ofParameter = line.parameterScale();
+    boolean hasSlope = norms.any(dyp.length > 0);
+    if (parameter < 0) {
+      return along(Double.isInfinite(ofState) && hasSlope ? 1 : ofState, ofParameter, out);
     }
-    return good;
+    if (Double.isInfinite(ofState)
+        || Math.max(ofState, ofParameter) <= separationRatio * Math.min(ofState, ofParameter)) {
+      return along(ofState, ofParameter, out);
+    }
+    line.aim(0, NONE, NONE, parameter);
+    if (!along(Double.POSITIVE_INFINITY, ofParameter, part)) {
+      return false;
+    }
+    norms.kernels().copy(noise, partNoise);
+    line.aim(dt, dy, dyp, -1);
+    if (!along(ofState, Double.POSITIVE_INFINITY, out)) {
+      return false;
+    }
+    norms.kernels().add(1, part, out);
+    norms.kernels().add(1, partNoise, noise);
+    return true;
+  }
+
+  /** Returns the rounding noise in each component of the last derivative, to be read only. */
+  public double[] noise() {
+    return noise;
+  }
+
+  /** Returns about how large the terms of each component are, to be read only. */
+  public double[] terms() {
+    return rounding.terms;
+  }
+
+  private void estimateRounding() {
+    long refusals = guard.refusals();
+    rounding.estimate(line, base, samples[0], samples[1]);
+    guard.forgiveSince(refusals);
+    pointsSinceEstimate = 0;
+    sharp = false;
+  }
+
+  private boolean along(double stateScale, double parameterScale, double[] out) {
+    double scale = Math.min(stateScale, parameterScale);
+    if (Double.isInfinite(scale)) {
+      Arrays.fill(out, 0); // The direction is zero.
+      Arrays.fill(noise, 0);
+      return true;
+    }
+    // A first-order quotient cannot tell its truncation error, so now and then a better one does.
+    int used = order == 1 && (sharp || pointsSinceEstimate == 0) ? 2 : order;
+    double step = Math.max(Stencil.balancedIncrement(used) * scale, SHORTEST_STEP);
+    long refusals = guard.refusals();
+    for (int shrinkages = 0; !first.take(used, step, scale, rounding.errors); shrinkages++) {
+      if (shrinkages == MOST_SHRINKAGES_AFTER_REFUSAL) {
+        return false;
+      }
+      step *= SHRINKAGE;
+    }
+    norms.kernels().copy(first.value, out);
+    norms.kernels().copy(first.noise, noise);
+    if (norms.any(isInaccurate(1 / scale))) {
+      if (norms.any(openTruncated(scale))) {
+        recognizeNoise(scale, out);
+        shorten(used, step, scale, out);
+      }
+      double reach = Math.max(MOST_LONG_SHARE * parameterScale, PARAMETER_REACH);
+      lengthen(step, scale, Math.min(MOST_LONG_SHARE * stateScale, reach), out);
+    }
+    guard.forgiveSince(refusals);
+    return true;
+  }
+
+  private boolean isInaccurate(double perScale) {
+    for (int i = 0; i < noise.length; i++) {
+      if (isTruncated(first, i, perScale) || noise[i] > tolerableNoise(i, first.value[i])) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Truncation error is smooth, and acts like a slight change of each term. So unlike noise, it is
+   * measured against the terms, even where they cancel.
+   */
+  private boolean isTruncated(Quotient quotient, int i, double perScale) {
+    return quotient.truncation[i] > tolerableTruncation(i, quotient.value[i], perScale);
+  }
+
+  private double tolerableTruncation(int i, double value, double perScale) {
+    return truncationTarget * (Math.abs(value) + rounding.terms[i] * perScale) + allowance(i);
+  }
+
+  private double tolerableNoise(int i, double value) {
+    return noiseTarget * Math.abs(value) + allowance(i);
+  }
+
+  private double allowance(int i) {
+    return allowances.length == 0 ? 0 : allowances[i] * perDuration;
+  }
+
+  private boolean openTruncated(double scale) {
+    boolean any = false;
+    for (int i = 0; i < open.length; i++) {
+      open[i] = isTruncated(first, i, 1 / scale);
+      shortened[i] = false;
+      roughness[i] = open[i] ? first.roughness(i) : 0;
+      any |= open[i];
+    }
+    return any;
+  }
+
+  /**
+   * Settles the components whose curvature is really noise, as that of a function computed in
+   * single precision. Shorter increments would find them flat; but over a long one they are no
+   * rougher.
+   */
+  private void recognizeNoise(double scale, double[] out) {
+    double step = NOISE_TEST_SHARE * scale;
+    if (!trial.take(4, step, scale, rounding.errors)) {
+      return;
+    }
+    for (int i = 0; i < out.length; i++) {
+      double rough = open[i] ? trial.roughness(i) : Double.NaN;
+      if (rough <= NOISE_SPREAD * roughness[i] && rough < 0.01 * step * Math.abs(trial.value[i])) {
+        rounding.errors[i] = Math.max(rounding.errors[i], Math.max(roughness[i], rough / 8));
+        out[i] = trial.value[i];
+        noise[i] = 3 * rounding.errors[i] / step;
+        open[i] = false;
+      }
+    }
+  }
+
+  /** Differences the components that vary sharply again, over ever shorter increments. */
+  private void shorten(int used, double firstStep, double scale, double[] out) {
+    double step = firstStep;
+    for (int k = 0; k < MOST_SHRINKAGES && step > SHORTEST_STEP && isAnyOpen(); k++) {
+      sharp = true;
+      step *= SHRINKAGE;
+      if (!trial.take(used, step, scale, rounding.errors)) {
+        return;
+      }
+      for (int i = 0; i < out.length; i++) {
+        // A derivative that is zero never looks settled beside itself, as that of y⁴ at zero.
+        boolean vanishes =
+            Math.abs(trial.value[i]) + trial.truncation[i]
+                <= truncationTarget * (Math.abs(first.value[i]) + first.truncation[i]);
+        if (open[i] && (vanishes || !isTruncated(trial, i, 1 / scale))) {
+          out[i] = trial.value[i];
+          noise[i] = trial.noise[i];
+          open[i] = false;
+          shortened[i] = true;
+        }
+      }
+    }
+  }
+
+  private boolean isAnyOpen() {
+    boolean any = false;
+    for (boolean each : open) {
+      any |= each;
+    }
+    return norms.any(any);
+  }
+
+  /** Differences again over longer increments, as long as those may lessen noise that matters. */
+  private void lengthen(double firstStep, double scale, double reach, double[] out) {
+    double excess = 0;
+    for (int i = 0; i < out.length; i++) {
+      double tolerable = tolerableNoise(i, out[i]);
+      open[i] = noise[i] > tolerable && !shortened[i];
+      excess = open[i] ? Math.max(excess, noise[i] / tolerable) : excess;
+    }
+    excess = norms.max(excess);
+    double step = Math.min(reach, Math.max(LEAST_LONG_SHARE * scale, 4 * excess * firstStep));
+    boolean any = excess > 0;
+    for (int k = 0; k < MOST_LONGER_STEPS && any && step > 8 * firstStep; k++) {
+      if (trial.take(4, step, scale, rounding.errors)) {
+        any = norms.any(adopt(scale, out));
+      }
+      step = Math.sqrt(step) * Math.sqrt(firstStep);
+    }
+  }
+
+  /**
+   * Takes each component of the trial that has a smaller error, and agrees with the present value
+   * to within that one's. Returns whether a noisy one is left that a shorter increment may help.
+   */
+  private boolean adopt(double scale, double[] out) {
+    boolean any = false;
+    for (int i = 0; i < out.length; i++) {
+      double error = trial.truncation[i] + trial.noise[i];
+      double slack = 4 * noise[i] + tolerableTruncation(i, out[i], 1 / scale);
+      if (error < noise[i] && Math.abs(trial.value[i] - out[i]) <= slack) {
+        out[i] = trial.value[i];
+        noise[i] = error;
+        open[i] &= error > tolerableNoise(i, out[i]) && trial.truncation[i] > 16 * trial.noise[i];
+      }
+      any |= open[i];
+    }
+    return any;
   }
 }

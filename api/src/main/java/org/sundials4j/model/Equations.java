@@ -18,6 +18,9 @@ public interface Equations {
 
   Bounds bounds();
 
+  /** Returns whether any process has a constraint. */
+  boolean isConstrained();
+
   Norms norms();
 
   Structure structure();
@@ -30,6 +33,9 @@ public interface Equations {
 
   /** Writes for each unknown the size of a good increment for a difference Jacobian. */
   void increments(Linearization at, double[] out);
+
+  /** Returns a good σ for differencing the product J v. */
+  double productIncrement(Linearization at, double[] v);
 
   /** Returns the local function of a preconditioner, if it has one. */
   Optional<Approximation> approximation(BandPreconditioner preconditioner);
@@ -46,7 +52,10 @@ public interface Equations {
 
   /** Returns how a new Krylov solver is to multiply by the Jacobian. */
   default JacobianProduct jacobianProduct() {
-    GuardedProduct product = new GuardedProduct(this);
-    return new JacobianProduct(product.isSupplied(), product::multiply);
+    if (suppliesProduct()) {
+      return new JacobianProduct(true, new GuardedProduct(this)::multiply);
+    }
+    DifferenceProduct differences = new DifferenceProduct(this);
+    return new JacobianProduct(isConstrained(), differences::multiply);
   }
 }

@@ -76,7 +76,7 @@ public final class GuardedEvents {
   }
 
   /** Applies the action, if there is one, and returns false if it refuses. */
-  public boolean tryAction(int index, double time, double[] y, double[] p) {
+  boolean tryAction(int index, double time, double[] y, double[] p) {
     Optional<Event.Action> action = events.get(index).action();
     if (action.isEmpty()) {
       return true;

@@ -2,7 +2,6 @@ package org.sundials4j.model;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.OdeFunction;
@@ -16,7 +15,7 @@ public final class GuardedFunction {
   private final @Nullable OdeSensitivityFunction derivative;
   private final int block;
   private final Counter calls;
-  private final @Nullable Differenced differenced;
+  private final @Nullable SensitivityDifferences differenced;
 
   /** Creates the function that gives the rate of the state or the quadrature {@code block}. */
   GuardedFunction(
@@ -27,7 +26,11 @@ public final class GuardedFunction {
     this.derivative = derivative;
     name = block == Blocks.STATE ? "f" : "the integrand of the quadratures";
     calls = block == Blocks.STATE ? Counter.FUNCTION_CALLS : Counter.QUADRATURE_CALLS;
-    differenced = derivative == null && model.blocks().columns() > 0 ? new Differenced() : null;
+    differenced =
+        derivative == null && model.blocks().columns() > 0
+            ? new SensitivityDifferences(
+                model, this::callForDifferences, false, model.blocks().length(block))
+            : null;
   }
 
   /** Writes the function at a stepper's time, or returns false if it refuses. */
@@ -47,8 +50,13 @@ public final class GuardedFunction {
       model.counters().add(Counter.SENSITIVITY_EVALUATIONS);
     }
     if (differenced != null) {
-      return differenced.differentiate(column, t, y, value, s, out);
+      return differenced.differentiate(column, t, y, Line.NONE, value, s, Line.NONE, out);
     }
+    return callDerivative(model.blocks().parameter(column), t, y, s, out);
+  }
+
+  /** Calls the supplied derivative at a user's time, along s and a parameter, or none for -1. */
+  public boolean callDerivative(int parameter, double t, double[] y, double[] s, double[] out) {
     Parameters parameters = model.parameters();
     CallGuard guard = model.guard();
     String callback =
@@ -61,7 +69,7 @@ public final class GuardedFunction {
               guard.lend(Input.STATE, y),
               parameters.lend(),
               guard.lend(Input.VECTOR, s),
-              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(model.blocks().parameter(column))),
+              guard.lend(Input.PARAMETER_VECTOR, parameters.unit(parameter)),
               out);
     } catch (Throwable thrown) {
       return guard.threw(callback, t, thrown);
@@ -70,11 +78,11 @@ public final class GuardedFunction {
   }
 
   public boolean differencesNeedValue() {
-    return differenced != null && differenced.needsValue;
+    return differenced != null;
   }
 
-  Optional<DifferenceQuotient> differences() {
-    return Optional.ofNullable(differenced).map(d -> d.quotient);
+  @Nullable SensitivityDifferences differences() {
+    return differenced;
   }
 
   /** Writes the function at a user's time and any parameters, or returns false if it refuses. */
@@ -83,7 +91,7 @@ public final class GuardedFunction {
   }
 
   /** The same for a state that nothing reads afterwards, and that the function may thus spoil. */
-  boolean callOnScratch(double t, double[] y, double[] p, double[] out) {
+  public boolean callOnScratch(double t, double[] y, double[] p, double[] out) {
     model.counters().add(calls);
     model.guard().clear(out);
     try {
@@ -94,40 +102,11 @@ public final class GuardedFunction {
     return model.guard().returned(name, t, out);
   }
 
-  private final class Differenced extends SensitivityLine {
-    final boolean needsValue = model.differences().order() == 1;
-    final DifferenceQuotient quotient =
-        model.newDifferenceQuotient(model.differences(), model.blocks().length(block));
-    private double time;
-    private double[] value = {};
-
-    Differenced() {
-      super(GuardedFunction.this.model);
+  @SuppressWarnings("UnusedVariable") // The form of a mapping.
+  private boolean callForDifferences(double t, double[] y, double[] yp, double[] p, double[] out) {
+    if (block == Blocks.STATE) {
+      model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
     }
-
-    boolean differentiate(
-        int column, double time, double[] y, double[] value, double[] s, double[] out) {
-      this.time = time;
-      this.value = value;
-      aim(column, y, s);
-      return quotient.differentiate(this, column, out);
-    }
-
-    @Override
-    public boolean evaluate(double stateStep, double parameterStep, double[] out) {
-      if (needsValue && stateStep == 0 && parameterStep == 0) {
-        System.arraycopy(value, 0, out, 0, out.length);
-        return true;
-      }
-      if (block == Blocks.STATE) {
-        model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
-      }
-      return callOnScratch(time, state(stateStep), parameters(parameterStep), out);
-    }
-
-    @Override
-    public double weight(int component) {
-      return block == Blocks.STATE ? sensitivityWeight(component) : 1;
-    }
+    return callOnScratch(t, y, p, out);
   }
 }

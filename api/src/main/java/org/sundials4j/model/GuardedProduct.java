@@ -1,7 +1,7 @@
 package org.sundials4j.model;
 
-/** A user's Jacobian-vector product, if there is one. Otherwise each backend takes differences. */
-public final class GuardedProduct {
+/** A user's Jacobian-vector product. */
+final class GuardedProduct {
   private static final String CALLBACK = "jacobianProduct";
 
   private final Equations equations;
@@ -10,12 +10,8 @@ public final class GuardedProduct {
     this.equations = equations;
   }
 
-  public boolean isSupplied() {
-    return equations.suppliesProduct();
-  }
-
   /** Writes J v, or returns false if the callback refuses. */
-  public boolean multiply(Linearization at, double[] v, double[] product) {
+  boolean multiply(Linearization at, double[] v, double[] product) {
     equations.guard().clear(product);
     try {
       equations.suppliedProduct(at, equations.guard().lend(Input.VECTOR, v), product);

@@ -2,7 +2,6 @@ package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.Optional;
-import org.sundials4j.Differences;
 import org.sundials4j.InitialStateFunction;
 
 /** How an initial state depends on the parameters. */
@@ -10,8 +9,8 @@ record InitialSensitivities(
     Optional<InitialStateFunction> function, Optional<InitialStateFunction.Derivative> derivative) {
   private static final String CALLBACK = "initialState";
 
-  /** Writes the derivative by a parameter of the given typical size. */
-  void evaluate(Model model, int parameter, double scale, double[] s) {
+  /** Writes the derivative by a parameter. */
+  void evaluate(Model model, int parameter, double[] s) {
     Arrays.fill(s, 0);
     boolean good = true;
     if (derivative.isPresent()) {
@@ -24,10 +23,11 @@ record InitialSensitivities(
       }
       good = good && model.guard().returned(CALLBACK, Double.NaN);
     } else if (function.isPresent()) {
+      DifferenceQuotient quotient =
+          model.accurateDifferences(model.variables(), guarded(model, function.get()), s.length);
       good =
-          model
-              .newDifferenceQuotient(Differences.fourthOrder(), s.length, 1)
-              .differentiate(line(model, function.get(), parameter, scale), 0, s);
+          quotient.moveTo(0, new double[s.length], Line.NONE, null)
+              && quotient.differentiate(0, Line.NONE, Line.NONE, parameter, s);
     }
     if (!good || model.space().max(CallGuard.firstNonFinite(s)) >= 0) {
       throw new IllegalArgumentException(
@@ -35,29 +35,15 @@ record InitialSensitivities(
     }
   }
 
-  private static Line line(
-      Model model, InitialStateFunction function, int parameter, double scale) {
-    return new Line() {
-      @Override
-      public boolean evaluate(double stateStep, double parameterStep, double[] out) {
-        Arrays.fill(out, 0);
-        try {
-          function.evaluate(model.parameters().lendMoved(parameter, parameterStep), out);
-        } catch (Throwable thrown) {
-          return model.guard().threw(CALLBACK, Double.NaN, thrown);
-        }
-        return model.guard().returned(CALLBACK, Double.NaN, out);
+  private static Mapping guarded(Model model, InitialStateFunction function) {
+    return (t, y, yp, p, out) -> {
+      Arrays.fill(out, 0);
+      try {
+        function.evaluate(p, out);
+      } catch (Throwable thrown) {
+        return model.guard().threw(CALLBACK, Double.NaN, thrown);
       }
-
-      @Override
-      public double stateScale() {
-        return Double.POSITIVE_INFINITY;
-      }
-
-      @Override
-      public double parameterScale() {
-        return scale;
-      }
+      return model.guard().returned(CALLBACK, Double.NaN, out);
     };
   }
 }

@@ -3,7 +3,8 @@ package org.sundials4j.model;
 /**
  * How a Krylov solver multiplies by the Jacobian.
  *
- * @param isSupplied whether to call {@link #multiply}; if not, each backend takes differences
+ * @param isSupplied whether {@link #multiply} must be called; if not, it is the plain quotient with
+ *     an increment of norm one, which a backend may fuse with its own work
  */
 public record JacobianProduct(boolean isSupplied, Operator operator) {
   /** Writes J v, or returns false if a callback refuses. */

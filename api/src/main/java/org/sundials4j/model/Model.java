@@ -37,8 +37,7 @@ public abstract class Model implements Equations {
   private final Bounds bounds;
   private final Census census;
   private final Norms norms;
-  private final double[] sizeFloors;
-  private final boolean needsSizeFloors;
+  private final Variables variables;
   private final @Nullable GuardedFunction integrand;
   private Accuracy accuracy;
   private InitialSensitivities initial =
@@ -66,8 +65,13 @@ public abstract class Model implements Equations {
     guard = new CallGuard(census.state(), this.parameters);
     bounds = new Bounds(problem.constraints(), size);
     norms = census.state();
-    needsSizeFloors = blocks.columns() > 0 || problem instanceof DaeProblem;
-    sizeFloors = new double[needsSizeFloors ? size : 0];
+    boolean needsSizes = blocks.columns() > 0 || problem instanceof DaeProblem;
+    variables =
+        new Variables(
+            this,
+            this.parameters,
+            new double[needsSizes ? size : 0],
+            new double[parameters.length]);
     accuracy = new Accuracy(blocks, options, census, parameters, (component, tolerances) -> 1);
     integrand =
         problem
@@ -193,16 +197,18 @@ public abstract class Model implements Equations {
   /**
    * Returns the difference quotients behind the sensitivity equations, unless they are supplied.
    */
-  abstract Optional<DifferenceQuotient> sensitivityDifferences();
+  abstract @Nullable SensitivityDifferences sensitivityDifferences();
+
+  /** Returns the same for the state or the quadratures, given their block. */
+  public final @Nullable SensitivityDifferences differencesOf(int block) {
+    return block == Blocks.STATE
+        ? sensitivityDifferences()
+        : integrand == null ? null : integrand.differences();
+  }
 
   /** Returns whether the sensitivity equations are differenced. */
   public final boolean differencesSensitivities() {
-    return sensitivityDifferences().isPresent();
-  }
-
-  /** Returns the rounding noise in the sensitivity equations, in tolerances per unit of time. */
-  public final double sensitivityNoise() {
-    return sensitivityDifferences().map(DifferenceQuotient::noise).orElse(0.0);
+    return sensitivityDifferences() != null;
   }
 
   private List<Object> definition(InitialValueProblem of) {
@@ -223,9 +229,11 @@ public abstract class Model implements Equations {
   /** Takes on the initial values of the same equations, and writes them into {@code values}. */
   public void begin(InitialValueProblem variant, double[][] values) {
     Lockstep.run(space, () -> requireSameEquations(variant));
-    sensitivityDifferences().ifPresent(DifferenceQuotient::reset);
-    if (integrand != null) {
-      integrand.differences().ifPresent(DifferenceQuotient::reset);
+    for (int block = 0; block < blocks.count(); block += blocks.quadrature()) {
+      SensitivityDifferences differences = differencesOf(block);
+      if (differences != null) {
+        differences.reset();
+      }
     }
     double[] state = variant.initialState();
     double[] parameters = variant.parameters();
@@ -241,13 +249,13 @@ public abstract class Model implements Equations {
       Arrays.fill(block, 0);
     }
     System.arraycopy(state, 0, values[Blocks.STATE], 0, state.length);
-    setSizeFloors(state);
+    setSizes(state, options.sensitivities().scales().orElse(parameters));
     initial =
         new InitialSensitivities(variant.initialStateFunction(), variant.initialStateDerivative());
     for (int column = 0; column < blocks.columns(); column++) {
       double[] s = values[blocks.sensitivity(column)];
       if (blocks.parameter(column) >= 0) {
-        initialSensitivity(blocks.parameter(column), accuracy.scale(column), s);
+        initialSensitivity(blocks.parameter(column), s);
       } else if (norms.localIndex(blocks.initialValue(column)) >= 0) {
         s[norms.localIndex(blocks.initialValue(column))] = 1;
       }
@@ -299,9 +307,9 @@ public abstract class Model implements Equations {
     return initial.function().isPresent();
   }
 
-  /** Writes the derivative of the given initial state by a parameter of this typical size. */
-  public final void initialSensitivity(int parameter, double scale, double[] out) {
-    initial.evaluate(this, parameter, scale, out);
+  /** Writes the derivative of the given initial state by a parameter. */
+  public final void initialSensitivity(int parameter, double[] out) {
+    initial.evaluate(this, parameter, out);
   }
 
   private void requireWeights(int block, double[] values) {
@@ -317,8 +325,11 @@ public abstract class Model implements Equations {
     }
   }
 
-  private void setSizeFloors(double[] state) {
-    if (!needsSizeFloors) {
+  private void setSizes(double[] state, double[] parameters) {
+    System.arraycopy(
+        Variables.sizesOf(parameters), 0, variables.parameterSizes(), 0, parameters.length);
+    double[] sizeFloors = variables.stateFloors();
+    if (blocks.columns() == 0 && !(problem() instanceof DaeProblem)) {
       return;
     }
     double largest = 0;
@@ -333,9 +344,9 @@ public abstract class Model implements Equations {
     }
   }
 
-  /** Returns for each unknown the size below which it counts as zero, in taking differences. */
-  final double[] sizeFloors() {
-    return sizeFloors;
+  /** Returns the sizes for differences. The state has them only in a DAE, or with sensitivities. */
+  public final Variables variables() {
+    return variables;
   }
 
   public final Differences differences() {
@@ -345,16 +356,17 @@ public abstract class Model implements Equations {
         .orElse(differenceTolerance() < 1e-7 ? Differences.fourthOrder() : Differences.central());
   }
 
-  public final DifferenceQuotient newDifferenceQuotient(Differences differences, int length) {
-    return newDifferenceQuotient(differences, length, blocks.columns());
+  /**
+   * Returns the differences of a function of (t, y, p) that is differentiated only now and then.
+   */
+  public final DifferenceQuotient accurateDifferences(
+      Variables sizes, Mapping function, int length) {
+    return new DifferenceQuotient(
+        sizes, function, false, length, Differences.fourthOrder(), differenceTolerance());
   }
 
-  public final DifferenceQuotient newDifferenceQuotient(
-      Differences differences, int length, int lines) {
-    return new DifferenceQuotient(differences, differenceTolerance(), length, lines, guard, norms);
-  }
-
-  private double differenceTolerance() {
+  /** Returns the tightest relative tolerance that differences have to serve. */
+  public final double differenceTolerance() {
     return IntStream.range(0, blocks.columns())
         .mapToDouble(column -> accuracy.relative(blocks.sensitivity(column)))
         .min()
@@ -394,7 +406,13 @@ public abstract class Model implements Equations {
     return parameters;
   }
 
-  /** Returns whether any process has a constraint. */
+  /** σ v has norm one in the weights of the error test. */
+  @Override
+  public final double productIncrement(Linearization at, double[] v) {
+    return 1 / norms.rootMeanSquare(v, at.errorWeights());
+  }
+
+  @Override
   public final boolean isConstrained() {
     return census.constrained();
   }

@@ -37,6 +37,7 @@ public final class NonlinearModel implements Equations {
   private final Norms norms;
   private final Scaling stateScaling;
   private final Scaling residualScaling;
+  private final double[] sums = new double[3];
   private final @Nullable NonlinearJacobian jacobian;
   private final @Nullable NonlinearJacobianProduct product;
 
@@ -185,7 +186,7 @@ public final class NonlinearModel implements Equations {
     return residualScaling;
   }
 
-  /** Returns whether any process has a constraint. */
+  @Override
   public boolean isConstrained() {
     return constrained;
   }
@@ -260,6 +261,21 @@ public final class NonlinearModel implements Equations {
   public JacobianProduct jacobianProduct() {
     return suppliesProduct()
         ? Equations.super.jacobianProduct()
-        : new JacobianProduct(true, new DifferenceProduct(this));
+        : new JacobianProduct(true, new DifferenceProduct(this)::multiply);
+  }
+
+  /**
+   * σ = ± √U max(|u · v|, ‖v‖₁) / ‖v‖², in scaled variables and with the sign of u · v (Brown and
+   * Saad, 1990).
+   */
+  @Override
+  public double productIncrement(Linearization at, double[] v) {
+    double[] weights = stateScaling.weights();
+    sums[0] = norms.kernels().dot(v, at.state(), weights);
+    sums[1] = norms.kernels().magnitude(v, weights);
+    sums[2] = norms.kernels().dot(v, v, weights);
+    space().sumEach(sums, sums.length);
+    double reach = Math.copySign(Math.max(Math.abs(sums[0]), sums[1]), sums[0]);
+    return Math.sqrt(options.functionPrecision()) * reach / sums[2];
   }
 }

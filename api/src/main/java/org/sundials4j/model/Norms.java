@@ -95,6 +95,16 @@ public final class Norms {
     return Math.sqrt(sum(kernels.dot(v, v, weights)));
   }
 
+  /** Returns the largest of a value over the processes. */
+  public double max(double local) {
+    return distributed ? space.max(local) : local;
+  }
+
+  /** Returns whether a condition holds on any process. */
+  public boolean any(boolean local) {
+    return distributed ? Lockstep.onAny(space, local) : local;
+  }
+
   private double sum(double local) {
     return distributed ? space.sum(local) : local;
   }

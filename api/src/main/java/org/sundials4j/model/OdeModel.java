@@ -46,7 +46,7 @@ public final class OdeModel extends Model {
         usesNewton(options)
             ? new LinearPlanner(this, problem.size()).planForSteps(options.linearSolver())
             : new LinearPlan.None();
-    limits = StepLimits.forOde(options, linearPlan, function.differences().isPresent());
+    limits = StepLimits.forOde(options, linearPlan, function.differences() != null);
     if (linearPlan instanceof LinearPlan.None
         && options.sensitivities().corrector() == Sensitivities.Corrector.STAGGERED_DIRECT) {
       throw new IllegalArgumentException(
@@ -111,7 +111,7 @@ public final class OdeModel extends Model {
   }
 
   @Override
-  Optional<DifferenceQuotient> sensitivityDifferences() {
+  @Nullable SensitivityDifferences sensitivityDifferences() {
     return function.differences();
   }
 

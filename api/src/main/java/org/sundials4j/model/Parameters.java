@@ -2,6 +2,8 @@ package org.sundials4j.model;
 
 /** The parameter array that callbacks see, and the directions in which it is moved. */
 public final class Parameters {
+  private static final int ALL = Integer.MAX_VALUE;
+
   private final double[] values;
   private final double[] intended;
   private final double[] lent;
@@ -23,12 +25,35 @@ public final class Parameters {
     moved = -1;
   }
 
+  double value(int parameter) {
+    return values[parameter];
+  }
+
   /** Returns the array to pass to a callback. */
   public double[] lend() {
     if (moved >= 0) {
+      restore();
+    }
+    return lent;
+  }
+
+  private void restore() {
+    if (moved == ALL) {
+      set(values);
+    } else {
       put(moved, values[moved]);
       moved = -1;
     }
+  }
+
+  /**
+   * Returns the array to pass to a callback, with each parameter changed by about a share of it.
+   */
+  double[] lendScaled(double share, int seed) {
+    for (int j = 0; j < values.length; j++) {
+      put(j, values[j] + share * Probes.uneven(j, seed) * values[j]);
+    }
+    moved = ALL;
     return lent;
   }
 

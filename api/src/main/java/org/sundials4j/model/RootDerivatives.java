@@ -1,8 +1,10 @@
 package org.sundials4j.model;
 
+import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import org.sundials4j.Counter;
+import org.sundials4j.Differences;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSensitivityFunction;
 import org.sundials4j.RootFunctional;
@@ -12,24 +14,39 @@ import org.sundials4j.Sensitivities;
  * The partial derivatives of F, and of a functional, at a root: supplied, or else to many digits.
  */
 public final class RootDerivatives {
+  private static final double TOLERANCE = 1e-9;
+
   private final NonlinearModel model;
   private final double[] root;
   private final double[] zero;
-  private final RootLine line;
+  private final Variables variables;
+  private final DifferenceQuotient quotient;
 
   public RootDerivatives(NonlinearModel model, double[] root) {
     this.model = model;
     this.root = root;
     zero = new double[root.length];
-    line =
-        new RootLine(
-            model,
-            root,
-            (u, p, out) -> {
+    double[] floors = new double[root.length];
+    Arrays.setAll(floors, i -> model.stateScaling().size(root, i) - Math.abs(root[i]));
+    double[] scales = model.options().sensitivities().scales().orElse(model.problem().parameters());
+    variables = new Variables(model, model.parameters(), floors, Variables.sizesOf(scales));
+    quotient =
+        differencesOf(
+            (t, u, none, p, out) -> {
               model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
               return model.evaluateOnScratch(u, p, out);
             },
-            model.residualScaling().weights());
+            model.problem().sensitivityFunction().isPresent() ? 0 : root.length);
+  }
+
+  private DifferenceQuotient differencesOf(Mapping function, int length) {
+    Differences differences =
+        model.options().sensitivities().differences().orElse(Differences.fourthOrder());
+    return new DifferenceQuotient(variables, function, false, length, differences, TOLERANCE);
+  }
+
+  private boolean difference(DifferenceQuotient of, double[] v, int parameter, double[] out) {
+    return of.moveTo(0, root, Line.NONE, null) && of.differentiate(0, v, Line.NONE, parameter, out);
   }
 
   /**
@@ -72,7 +89,7 @@ public final class RootDerivatives {
     Parameters p = model.parameters();
     require(
         supplied == null
-            ? line.differentiate(v, parameter, out)
+            ? difference(quotient, v, parameter, out)
             : model.call(
                 "sensitivityFunction",
                 out,
@@ -92,26 +109,35 @@ public final class RootDerivatives {
   /** Writes ∂F/∂u, one group of columns at a time. */
   void jacobian(MatrixLayout layout, double[] values) {
     model.counters().add(Counter.JACOBIAN_EVALUATIONS);
-    double[] direction = new double[root.length];
-    double[] change = new double[root.length];
-    for (int[] group : layout.columnGroups()) {
-      for (int column : group) {
-        direction[column] = model.stateScaling().size(root, column);
-      }
-      along(direction, change);
-      for (int column : group) {
-        for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
-          values[k] = change[layout.row(column, k)] / direction[column];
-        }
-        direction[column] = 0;
-      }
-    }
+    ColouredJacobian.Product product =
+        (group, v, out) -> {
+          along(v, out);
+          return true;
+        };
+    new ColouredJacobian(layout, layout.columnGroups(), model.norms().kernels())
+        .fill(product, sizes(), values);
+  }
+
+  /** Returns a check of what claims to be ∂F/∂u or its transpose. */
+  JacobianAudit audit() {
+    return new JacobianAudit(
+        (v, product, noise) -> {
+          along(v, product);
+          System.arraycopy(quotient.noise(), 0, noise, 0, quotient.noise().length);
+        },
+        sizes());
+  }
+
+  private double[] sizes() {
+    double[] sizes = new double[root.length];
+    Arrays.setAll(sizes, i -> variables.size(i, root[i]));
+    return sizes;
   }
 
   /** Writes ∂g/∂u and ∂g/∂p, and returns g. */
   public double functional(RootFunctional g, double[] byState, double[] byParameters) {
-    RootLine.Target value =
-        (u, p, out) -> model.call("g", out, () -> out[0] = g.value().evaluate(u, p));
+    Mapping value =
+        (t, u, none, p, out) -> model.call("g", out, () -> out[0] = g.value().evaluate(u, p));
     double[] scalar = new double[1];
     RootFunctional.Derivative supplied = g.derivative().orElse(null);
     if (supplied != null) {
@@ -121,25 +147,25 @@ public final class RootDerivatives {
           model.call(name, byState, () -> supplied.evaluate(lendRoot(), p, byState, byParameters))
               && model.guard().returned(name, NonlinearModel.NO_TIME, byParameters));
     } else {
-      RootLine ofValue = new RootLine(model, root, value, new double[] {1});
+      DifferenceQuotient ofValue = differencesOf(value, 1);
       double[] unit = new double[root.length];
       for (long component = 0; component < model.norms().globalSize(); component++) {
         int i = model.norms().localIndex(component);
         if (i >= 0) {
           unit[i] = 1;
         }
-        require(ofValue.differentiate(unit, -1, scalar));
+        require(difference(ofValue, unit, -1, scalar));
         if (i >= 0) {
           byState[i] = scalar[0];
           unit[i] = 0;
         }
       }
       for (int j = 0; j < byParameters.length; j++) {
-        require(ofValue.differentiate(zero, j, scalar));
+        require(difference(ofValue, zero, j, scalar));
         byParameters[j] = scalar[0];
       }
     }
-    require(value.evaluate(lendRoot(), model.parameters().lend(), scalar));
+    require(value.evaluate(0, lendRoot(), Line.NONE, model.parameters().lend(), scalar));
     return scalar[0];
   }
 

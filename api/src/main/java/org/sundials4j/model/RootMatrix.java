@@ -10,9 +10,6 @@ import org.sundials4j.NonlinearJacobianProduct;
  * are filled in, and as an accurate product by which that solver's answers are refined.
  */
 public final class RootMatrix implements LinearProblem {
-  /** A supplied derivative further than this from that of F is an approximation, or wrong. */
-  private static final double MISMATCH = 1e-6;
-
   private final NonlinearModel model;
   private final RootDerivatives derivatives;
   private final Linearization point;
@@ -135,7 +132,7 @@ public final class RootMatrix implements LinearProblem {
   private void fillAccurately(JacobianSource jacobian) {
     if (model.suppliesJacobian()) {
       derivatives.require(jacobian.evaluate(point));
-      if (isTransposeOfJacobian(storedProduct(jacobian))) {
+      if (audit(jacobian) == JacobianAudit.Finding.MATCHES) {
         return;
       }
     }
@@ -144,7 +141,10 @@ public final class RootMatrix implements LinearProblem {
 
   private JacobianProduct.Operator transposedProduct(LinearPlan given) {
     if (given instanceof LinearPlan.Factored factored) {
-      return verified(storedProduct(factored.jacobian()), "structure leaves out entries of ∂F/∂u");
+      if (audit(factored.jacobian()) == JacobianAudit.Finding.LACKS_ENTRIES) {
+        throw new IllegalArgumentException("structure leaves out entries of ∂F/∂u");
+      }
+      return storedProduct(factored.jacobian());
     }
     NonlinearJacobianProduct supplied = model.problem().transposedProduct().orElse(null);
     if (supplied != null) {
@@ -158,8 +158,7 @@ public final class RootMatrix implements LinearProblem {
                           model.guard().lend(Input.STATE, at.state()),
                           at.parameters(),
                           model.guard().lend(Input.VECTOR, v),
-                          out)),
-          "transposedProduct does not multiply by the transpose of ∂F/∂u");
+                          out)));
     }
     // Differences give only J v, so J is stored, though never factored.
     LinearPlan.Factored stored = (LinearPlan.Factored) model.plan(Optional.empty());
@@ -167,30 +166,21 @@ public final class RootMatrix implements LinearProblem {
     return transposedProduct(stored);
   }
 
-  private JacobianProduct.Operator verified(JacobianProduct.Operator transpose, String fault) {
-    if (!isTransposeOfJacobian(transpose)) {
-      throw new IllegalArgumentException(fault + ", or F is not smooth at the root");
-    }
-    return transpose;
+  private JacobianAudit.Finding audit(JacobianSource jacobian) {
+    return derivatives.audit().of(jacobian.layout(), jacobian.values());
   }
 
-  /** Tests (Aᵀ w) · v = w · (J v), which fails for almost any v and w unless A = J. */
-  private boolean isTransposeOfJacobian(JacobianProduct.Operator transpose) {
-    double[] v = RootDerivatives.probe(model.stateScaling(), 1);
-    double[] w = RootDerivatives.probe(model.residualScaling(), 2);
+  private JacobianProduct.Operator verified(JacobianProduct.Operator transpose) {
     double[] weights = model.residualScaling().weights();
-    Arrays.setAll(w, i -> w[i] * weights[i] * weights[i]);
-    double[] forward = new double[v.length];
-    double[] backward = new double[v.length];
-    derivatives.along(v, forward);
-    derivatives.require(transpose.multiply(point, w, backward));
-    double[] sums = new double[2];
-    for (int i = 0; i < v.length; i++) {
-      sums[0] += w[i] * forward[i] - backward[i] * v[i];
-      sums[1] += Math.abs(w[i] * forward[i]) + Math.abs(backward[i] * v[i]);
+    double[] w = new double[weights.length];
+    Arrays.setAll(w, i -> Probes.uneven(i, 2) * weights[i]);
+    double[] product = new double[w.length];
+    derivatives.require(transpose.multiply(point, w, product));
+    if (!derivatives.audit().isTranspose(w, product, model.norms())) {
+      throw new IllegalArgumentException(
+          "transposedProduct does not multiply by the transpose of ∂F/∂u, or F is not smooth at the root");
     }
-    model.space().sumEach(sums, sums.length);
-    return Math.abs(sums[0]) <= MISMATCH * sums[1];
+    return transpose;
   }
 
   private static JacobianProduct.Operator storedProduct(JacobianSource jacobian) {

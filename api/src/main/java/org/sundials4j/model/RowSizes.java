@@ -59,17 +59,11 @@ public final class RowSizes {
     rate = fastest > 0 ? fastest : 1;
   }
 
-  /** Returns a component of a direction with no pattern, from 1/4 to 5/4. */
-  static double uneven(int component, int seed) {
-    long mixed = (component + 1L + 7919L * seed) * 0x9E3779B97F4A7C15L;
-    return 0.25 + (((mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L) >>> 11) * 0x1p-53;
-  }
-
   private void probe(
       boolean ofState, IntToDoubleFunction size, int seed, double step, double[] sizes) {
     for (double sense = 1; sense >= -1; sense -= 2) {
       for (int i = 0; i < y.length; i++) {
-        double move = (model.bounds().side(i) < 0 ? -sense : sense) * step * uneven(i, seed);
+        double move = (model.bounds().side(i) < 0 ? -sense : sense) * step * Probes.uneven(i, seed);
         moved[i] = (ofState ? y[i] : yp[i]) + move * size.applyAsDouble(i);
       }
       if (model.residual().evaluate(time, ofState ? moved : y, ofState ? yp : moved, changed)) {

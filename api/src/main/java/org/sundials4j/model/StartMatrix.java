@@ -57,22 +57,15 @@ final class StartMatrix implements LinearProblem, AutoCloseable {
                 .withRestarts(20),
             /* left= */ new LinearPlan.None(),
             /* right= */ krylov.left(),
-            krylov.product().isSupplied()
-                ? krylov.product()
-                : new JacobianProduct(true, this::multiply))
+            model.suppliesProduct() ? krylov.product() : differenceProduct())
         : given;
   }
 
-  private boolean multiply(Linearization at, double[] v, double[] out) {
-    double sigma = 1e-7 / relativeSize(v);
-    if (Double.isInfinite(sigma)) {
-      Arrays.fill(out, 0);
-      return true;
-    }
-    Arrays.setAll(moved, i -> y[i] + sigma * v[i]);
-    boolean good = model.evaluateNear(at, moved, out);
-    Arrays.setAll(out, i -> (out[i] - residual[i]) / sigma);
-    return good;
+  /** Its increment does not follow the tolerances, which may be too loose for accurate solves. */
+  private JacobianProduct differenceProduct() {
+    DifferenceProduct differences = new DifferenceProduct(model);
+    return new JacobianProduct(
+        true, (at, v, out) -> differences.multiply(at, v, 1e-7 / relativeSize(v), 0, 1, out));
   }
 
   /** Returns the largest component of v over the size of the state there. */
@@ -141,7 +134,7 @@ final class StartMatrix implements LinearProblem, AutoCloseable {
   boolean projects() {
     double[] v = new double[y.length];
     double[] once = new double[y.length];
-    Arrays.setAll(v, i -> RowSizes.uneven(i, 2) * model.size(y, i));
+    Arrays.setAll(v, i -> Probes.uneven(i, 2) * model.size(y, i));
     if (!differentialPart(v, once)) {
       return false;
     }

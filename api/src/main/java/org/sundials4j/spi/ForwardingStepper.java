@@ -9,6 +9,11 @@ public abstract class ForwardingStepper implements Stepper {
   }
 
   @Override
+  public void setAbsoluteTolerances(int block, double[] absolute) {
+    inner.setAbsoluteTolerances(block, absolute);
+  }
+
+  @Override
   public double time() {
     return inner.time();
   }

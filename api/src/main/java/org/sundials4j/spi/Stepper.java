@@ -27,6 +27,9 @@ public interface Stepper extends Solver {
    */
   Outcome step(double limit);
 
+  /** Replaces the absolute tolerances of a block, from the next step until the next start. */
+  void setAbsoluteTolerances(int block, double[] absolute);
+
   /** Returns the end of the last step. */
   double time();
 

@@ -73,19 +73,25 @@ final class CvodesStepper extends NativeStepper {
               values.sensitivities()));
     }
     if (blocks.quadratures() > 0) {
-      int block = blocks.quadrature();
-      double relative = relativeTolerance(block);
-      bridge.check(CVodeQuadReInit(memory, values.get(block)));
-      bridge.check(CVodeQuadSVtolerances(memory, relative, tolerances.get(block)));
+      bridge.check(CVodeQuadReInit(memory, values.get(blocks.quadrature())));
       if (blocks.columns() > 0) {
         bridge.check(CVodeQuadSensReInit(memory, values.quadratureSensitivities()));
-        bridge.check(
-            CVodeQuadSensSVtolerances(memory, relative, tolerances.quadratureSensitivities()));
       }
+      passQuadratureTolerances();
     }
     bridge.check(CVodeSetInitStep(memory, firstStep));
     if (interval > 0) {
       bridge.check(CVodeAdjReInit(memory));
+    }
+  }
+
+  @Override
+  void passQuadratureTolerances() {
+    double relative = relativeTolerance(blocks.quadrature());
+    bridge.check(CVodeQuadSVtolerances(memory, relative, tolerances.get(blocks.quadrature())));
+    if (blocks.columns() > 0) {
+      bridge.check(
+          CVodeQuadSensSVtolerances(memory, relative, tolerances.quadratureSensitivities()));
     }
   }
 

@@ -78,18 +78,21 @@ final class IdasStepper extends NativeStepper {
               slopes.sensitivities()));
     }
     if (blocks.quadratures() > 0) {
-      reinitializeQuadratures(blocks.quadrature());
+      bridge.check(IDAQuadReInit(memory, values.get(blocks.quadrature())));
+      if (blocks.columns() > 0) {
+        bridge.check(IDAQuadSensReInit(memory, values.quadratureSensitivities()));
+      }
+      passQuadratureTolerances();
     }
     bridge.check(IDASetInitStep(memory, firstStep));
     bridge.check(s4j_idas_forget_checkpoints(solver));
   }
 
-  private void reinitializeQuadratures(int block) {
-    double relative = relativeTolerance(block);
-    bridge.check(IDAQuadReInit(memory, values.get(block)));
-    bridge.check(IDAQuadSVtolerances(memory, relative, tolerances.get(block)));
+  @Override
+  void passQuadratureTolerances() {
+    double relative = relativeTolerance(blocks.quadrature());
+    bridge.check(IDAQuadSVtolerances(memory, relative, tolerances.get(blocks.quadrature())));
     if (blocks.columns() > 0) {
-      bridge.check(IDAQuadSensReInit(memory, values.quadratureSensitivities()));
       bridge.check(IDAQuadSensSVtolerances(memory, relative, tolerances.quadratureSensitivities()));
     }
   }

@@ -79,6 +79,9 @@ abstract class NativeStepper implements CheckpointingStepper {
   /** Hands SUNDIALS the values and tolerances, which are in their vectors, and these rates. */
   abstract void reinitialize(double time, double[][] rates, double firstStep);
 
+  /** Hands SUNDIALS the tolerances of the quadratures, of which it keeps copies. */
+  abstract void passQuadratureTolerances();
+
   abstract int setStopTime(double limit);
 
   /** Takes a step, and returns SUNDIALS' flag: positive at the stop time, negative on failure. */
@@ -108,14 +111,27 @@ abstract class NativeStepper implements CheckpointingStepper {
       values.write(block, initial[block]);
       double[] absolute = block < blocks.quadrature() ? callbacks.output : callbacks.quadratures;
       accuracy.absolute(block, absolute);
-      model.norms().kernels().scale(1 / caution, absolute, absolute);
-      tolerances.write(block, absolute);
+      writeTolerances(block, absolute);
       if (block < blocks.quadrature()) {
         s4j_integrator_start_block(solver, block, relativeTolerance(block), tolerances.get(block));
       }
     }
     s4j_forget_pivots(bridge.handle());
     reinitialize(time, rates, firstStep);
+  }
+
+  @Override
+  public final void setAbsoluteTolerances(int block, double[] absolute) {
+    writeTolerances(block, absolute);
+    if (block >= blocks.quadrature()) {
+      passQuadratureTolerances();
+    }
+  }
+
+  private void writeTolerances(int block, double[] absolute) {
+    double[] scaled = block < blocks.quadrature() ? callbacks.output : callbacks.quadratures;
+    model.norms().kernels().scale(1 / caution, absolute, scaled);
+    tolerances.write(block, scaled);
   }
 
   @Override

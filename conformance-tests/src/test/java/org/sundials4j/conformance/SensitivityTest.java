@@ -14,6 +14,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Differences;
 import org.sundials4j.InitialStateFunction;
 import org.sundials4j.IntegratorOptions;
@@ -164,15 +165,20 @@ class SensitivityTest {
     }
   }
 
+  /** The state needs no small steps, but f has only nine digits, and its differences have seven. */
   @OnEachBackend
   void noiseInDifferencesIsNamed(Backend backend) {
+    OdeProblem problem =
+        Odes.decay()
+            .function((t, y, p, ydot) -> ydot[0] = ((1e7 + p[0] * Math.cos(t)) - 1e7) - y[0])
+            .build();
     IntegratorOptions options =
         IntegratorOptions.builder()
-            .tolerances(1e-13, 1e-16)
-            .maxSteps(3000)
-            .sensitivities(Sensitivities.allParameters().withDifferences(Differences.forward()))
+            .maxSteps(1000)
+            .derivatives(Derivatives.DIFFERENCES)
+            .sensitivities(Sensitivities.allParameters().withTolerances(1e-13, 1e-14))
             .build();
-    assertThatThrownBy(() -> backend.solve(ClosedForms.logistic().problem(), options, 10))
+    assertThatThrownBy(() -> backend.solve(problem, options, 10))
         .isInstanceOf(SolverException.class)
         .hasMessageContainingAll("noise", "sensitivityFunction");
   }
@@ -198,8 +204,9 @@ class SensitivityTest {
         };
     double jointly = callsPerEvaluation.apply(joint);
     double apart = callsPerEvaluation.apply(joint.separate());
-    assertThat(jointly).isBetween(1.0 * joint.order(), 1.3 * joint.order());
-    assertThat(apart).isBetween(1.9 * joint.order(), 2.6 * joint.order());
+    // The estimates of rounding and truncation errors take about half a call more.
+    assertThat(jointly).isBetween(1.0 * joint.order(), joint.order() + 0.7);
+    assertThat(apart).isBetween(1.9 * joint.order(), 2 * joint.order() + 1.0);
     assertThat(callsPerEvaluation.apply(joint.switched(3))).isStrictlyBetween(jointly, apart);
   }
 

@@ -71,6 +71,10 @@ public final class History {
     System.arraycopy(initial, 0, columns[0], 0, size);
   }
 
+  public void setAbsoluteTolerances(double[] tolerances) {
+    kernels.copy(tolerances, absolute);
+  }
+
   /** Leaves the components for which {@code mask} is zero out of the error test. */
   public void restrictErrorTest(double[] mask) {
     this.mask = mask;

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.kernel.Kernels;
+import org.sundials4j.model.DifferenceProduct;
 import org.sundials4j.model.Equations;
 import org.sundials4j.model.JacobianProduct;
 import org.sundials4j.model.LinearPlan;
@@ -16,7 +17,6 @@ import org.sundials4j.pure.krylov.KrylovSystem;
 
 /** Solves by a Krylov method, from products with the current Jacobian. */
 final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
-  private static final int MOST_PRODUCT_ATTEMPTS = 3;
 
   /** A residual of this many times the linear tolerance is by default that of Newton's method. */
   private static final double MOST_SHORTFALL = 20;
@@ -28,7 +28,8 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   private final NewtonSystem right;
   private final KrylovMethod method;
   private final Kernels kernels;
-  private final double[] moved;
+  private final @Nullable DifferenceProduct differences;
+  private final int size;
   private @Nullable Linearization point;
   private boolean near;
 
@@ -44,7 +45,8 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
     left = NewtonSystem.of(plan.left(), equations, size);
     right = NewtonSystem.of(plan.right(), equations, size);
     kernels = equations.norms().kernels();
-    moved = new double[product.isSupplied() ? 0 : size];
+    differences = product.isSupplied() ? null : new DifferenceProduct(equations);
+    this.size = size;
     method = KrylovMethod.of(plan.settings(), this, size, equations.norms(), equations.counters());
   }
 
@@ -111,35 +113,17 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
   public boolean multiply(double scale, double[] v, boolean unit, double[] out) {
     Linearization at = requireNonNull(point);
     equations.counters().add(Counter.JACOBIAN_PRODUCTS);
-    if (product.isSupplied()) {
-      boolean good = product.multiply(at, v, out);
-      double ofIdentity = scale * at.identityCoefficient();
-      double ofJacobian = scale * at.jacobianCoefficient();
-      if (ofIdentity != 0 || ofJacobian != 1) {
-        kernels.sum(ofIdentity, v, ofJacobian, out, out);
-      }
-      return good;
+    double ofIdentity = scale * at.identityCoefficient();
+    double ofJacobian = scale * at.jacobianCoefficient();
+    if (differences != null) {
+      double sigma = unit && oneNorm ? scale : equations.productIncrement(at, v);
+      return differences.multiply(at, v, sigma, ofIdentity, ofJacobian, out);
     }
-    // J v ≈ (f(y + σ v) − f(y)) / σ, where σ v has norm one.
-    double sigma = unit && oneNorm ? scale : 1 / norm(v, at.errorWeights());
-    if (Double.isInfinite(sigma)) {
-      Arrays.fill(out, 0);
-      return true;
+    boolean good = product.multiply(at, v, out);
+    if (ofIdentity != 0 || ofJacobian != 1) {
+      kernels.sum(ofIdentity, v, ofJacobian, out, out);
     }
-    for (int attempt = 0; attempt < MOST_PRODUCT_ATTEMPTS; attempt++, sigma /= -4) {
-      kernels.sum(1, at.state(), sigma, v, moved);
-      if (equations.evaluateNear(at, moved, out)) {
-        kernels.differenceSum(
-            scale / sigma * at.jacobianCoefficient(),
-            out,
-            at.functionValue(),
-            scale * at.identityCoefficient(),
-            v,
-            out);
-        return true;
-      }
-    }
-    return false;
+    return good;
   }
 
   @Override
@@ -172,6 +156,6 @@ final class MatrixFreeSystem implements NewtonSystem, KrylovSystem {
 
   @Override
   public long bytes() {
-    return method.bytes() + left.bytes() + right.bytes() + 8L * moved.length;
+    return method.bytes() + left.bytes() + right.bytes() + (differences == null ? 0 : 8L * size);
   }
 }

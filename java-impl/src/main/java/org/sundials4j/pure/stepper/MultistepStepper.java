@@ -253,6 +253,11 @@ public final class MultistepStepper implements Restorable {
   }
 
   @Override
+  public void setAbsoluteTolerances(int block, double[] absolute) {
+    histories[block].setAbsoluteTolerances(absolute);
+  }
+
+  @Override
   public double time() {
     return time;
   }

@@ -1,0 +1,24 @@
+package org.sundials4j.model;
+
+/**
+ * Keeps rounding noise out of an error test. Noise ν in a rate enters the error estimate of a step
+ * h as about h ν whatever the order, so a tolerance below that would only shorten the steps.
+ */
+public final class NoiseFloor {
+  /** The share of a step's tolerance that noise may take before differences try to lessen it. */
+  public static final double TOLERABLE_SHARE = 0.3;
+
+  /** The predictor magnifies noise, and a step grows only if its error is far below tolerance. */
+  private static final double MARGIN = 30;
+
+  private NoiseFloor() {}
+
+  /**
+   * Returns an absolute tolerance that is clear of the noise in a step, as far as a ceiling allows.
+   * That is needed because stiffness damps noise by an unknown amount, so that h ν may overstate
+   * it.
+   */
+  public static double raise(double absolute, double noiseInStep, double ceiling) {
+    return Math.max(absolute, Math.min(MARGIN * noiseInStep, ceiling));
+  }
+}
