@@ -54,7 +54,7 @@ final class Completion {
     }
     Optional<Derivation> derivation =
         derives
-            ? Derivers.FOUND.map(function).filter(each -> accepts(each, t, inputs))
+            ? Derivers.get().map(function).filter(each -> accepts(each, t, inputs))
             : Optional.empty();
     source =
         Counters.weaker(

@@ -3,6 +3,7 @@ package org.sundials4j.derivation;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.DaeProblem;
@@ -14,6 +15,8 @@ import org.sundials4j.Objective;
 import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.OdeSensitivityFunction;
+import org.sundials4j.SolverException;
+import org.sundials4j.SolverException.Reason;
 import org.sundials4j.derivation.DerivedFunction.Substitute;
 import org.sundials4j.model.Counters;
 import org.sundials4j.spi.Derivation;
@@ -120,6 +123,23 @@ public final class DerivedProblem {
     Objective completed = new DerivedObjective(completion, given).of(objective);
     ofObjective = completion.takeSource();
     return completed;
+  }
+
+  /**
+   * Runs a backward pass. If derived equations defeat its steps, differences may yet get by, or
+   * else know the cause, such as a structure that leaves out entries.
+   */
+  public <R> R goBack(Supplier<R> pass) {
+    try {
+      return pass.get();
+    } catch (SolverException e) {
+      if (equations != null
+          && (e.reason() == Reason.STEP_TOO_SMALL || e.reason() == Reason.NO_CONVERGENCE)) {
+        Derivers.log("cannot integrate the derived adjoint equations: " + e.getMessage());
+        throw new Underivable();
+      }
+      throw e;
+    }
   }
 
   private void report(DerivativeSource ofStart) {

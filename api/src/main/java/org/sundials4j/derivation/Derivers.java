@@ -5,6 +5,7 @@ import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.spi.Deriver;
 
 /** Finds the {@link Deriver} when it is first needed, and logs why it is not used. */
@@ -15,9 +16,19 @@ final class Derivers {
   /** The places that have been reported. A cause may hold numbers that differ from call to call. */
   private static final Set<String> LOGGED = ConcurrentHashMap.newKeySet();
 
-  static final Optional<Deriver> FOUND = find();
+  private static volatile @Nullable Deriver found;
+  private static volatile boolean sought;
 
   private Derivers() {}
+
+  /** Not in an initializer, which a stack overflow would break for good. */
+  static Optional<Deriver> get() {
+    if (!sought) {
+      found = find().orElse(null);
+      sought = true;
+    }
+    return Optional.ofNullable(found);
+  }
 
   private static Optional<Deriver> find() {
     try {

@@ -152,7 +152,7 @@ public final class DrivenBackend implements Backend {
             RecordedPass pass =
                 record(recorder, derived.variant(variant), OutputTimes.checked(variant, times));
             counters.add(Counter.FUNCTION_CALLS, calls);
-            return BackwardSweep.gradient(pass, completed);
+            return derived.goBack(() -> BackwardSweep.gradient(pass, completed));
           } catch (Underivable e) {
             return byDifferences(variant, options, objective, counters.get(Counter.FUNCTION_CALLS));
           }

@@ -58,7 +58,9 @@ record ChildJvm(int exitCode, String output) {
     Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
     try {
       String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-      return new ChildJvm(process.waitFor(), output);
+      // Each function that cannot be derived is logged, in two lines.
+      return new ChildJvm(
+          process.waitFor(), output.replaceAll(".*\\n.*: Using difference quotients: .*\\n", ""));
     } finally {
       process.destroyForcibly();
     }

@@ -15,6 +15,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Event;
 import org.sundials4j.EventOccurrence;
 import org.sundials4j.Integrator;
@@ -220,8 +221,12 @@ class EventTest {
             .event(Event.when((t, y, p) -> y[0] - 1));
     IntegratorOptions options =
         IntegratorOptions.builder().sensitivities(Sensitivities.allParameters()).build();
-    assertThatThrownBy(() -> backend.solve(switching.build(), options, 1))
+    IntegratorOptions differenced =
+        options.toBuilder().derivatives(Derivatives.DIFFERENCES).build();
+    assertThatThrownBy(() -> backend.solve(switching.build(), differenced, 1))
         .isInstanceOf(SolverException.class);
+    assertThat(backend.solve(switching.build(), options, 1).sensitivity(0, 0)[0])
+        .isCloseTo(0.25, within(1e-5));
     OdeProblem supplied =
         switching
             .sensitivityFunction((t, y, p, dy, dp, df) -> df[0] = y[0] < 1 ? dp[0] : 0)

@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import org.sundials4j.Backend;
 import org.sundials4j.Checkpoints;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.Derivatives;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.KrylovSolver;
@@ -108,6 +109,7 @@ record Exercise(Kind kind, LinearSolver solver, Result result, int size) {
 
   IntegratorOptions.Builder options() {
     return IntegratorOptions.builder()
+        .derivatives(Derivatives.DIFFERENCES) // The same bits with any visitor.
         .tolerances(1e-6, 1e-6)
         .linearSolver(solver)
         .sensitivities(sensitivities())
@@ -115,7 +117,10 @@ record Exercise(Kind kind, LinearSolver solver, Result result, int size) {
   }
 
   NonlinearOptions.Builder rootOptions() {
-    return NonlinearOptions.builder().linearSolver(solver).sensitivities(sensitivities());
+    return NonlinearOptions.builder()
+        .derivatives(Derivatives.DIFFERENCES)
+        .linearSolver(solver)
+        .sensitivities(sensitivities());
   }
 
   private Sensitivities sensitivities() {

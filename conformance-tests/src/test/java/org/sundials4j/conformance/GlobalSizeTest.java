@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.function.DoubleSupplier;
 import org.sundials4j.Backend;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.Derivatives;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.NonlinearOptions;
@@ -54,7 +55,9 @@ class GlobalSizeTest {
   void differencingAnObjectiveByAllOfThemIsRefused(Backend backend) {
     OdeProblem decay = Odes.decay().vectorSpace(new OneAmong(Integer.MAX_VALUE)).build();
     Objective last = Objective.terminal(1, (t, y, p) -> y[0]);
-    assertThatThrownBy(() -> backend.gradient(decay, Odes.DEFAULTS, last))
+    IntegratorOptions options =
+        IntegratorOptions.builder().derivatives(Derivatives.DIFFERENCES).build();
+    assertThatThrownBy(() -> backend.gradient(decay, options, last))
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("give the objective its derivative");
   }

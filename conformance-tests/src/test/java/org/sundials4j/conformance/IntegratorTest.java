@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
 import org.sundials4j.DaeProblem;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Event;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.Integrator;
@@ -173,7 +174,15 @@ class IntegratorTest {
                   })
               .build();
       Statistics work =
-          backend.solve(counted, Odes.sensitive().linearSolver(solver).build(), 0.1).statistics();
+          backend
+              .solve(
+                  counted,
+                  Odes.sensitive()
+                      .derivatives(Derivatives.DIFFERENCES)
+                      .linearSolver(solver)
+                      .build(),
+                  0.1)
+              .statistics();
       assertThat(work.functionCalls()).isEqualTo(calls.get());
       assertThat(work.count(Counter.FUNCTION_CALLS_FOR_JACOBIANS)).isPositive();
       assertThat(work.count(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES)).isPositive();

@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.Derivatives;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
@@ -152,7 +153,14 @@ class LinearSolverTest {
     Map.of(LinearSolver.dense(), POINTS, LinearSolver.band(), 3, LinearSolver.sparse(), 3)
         .forEach(
             (solver, calls) -> {
-              Statistics work = checkedSolve(backend, solver);
+              Statistics work =
+                  checkedSolve(
+                      backend,
+                      HEAT.problem(),
+                      HEAT.options().toBuilder()
+                          .linearSolver(solver)
+                          .derivatives(Derivatives.DIFFERENCES)
+                          .build());
               assertThat(work.count(Counter.FUNCTION_CALLS_FOR_JACOBIANS))
                   .isEqualTo(calls * work.count(Counter.JACOBIAN_EVALUATIONS))
                   .isPositive();
@@ -265,7 +273,10 @@ class LinearSolverTest {
         checkedSolve(
             backend,
             problem,
-            HEAT.options().toBuilder().linearSolver(LinearSolver.gmres()).build());
+            HEAT.options().toBuilder()
+                .linearSolver(LinearSolver.gmres())
+                .derivatives(Derivatives.DIFFERENCES)
+                .build());
     assertThat(work.count(Counter.JACOBIAN_PRODUCTS)).isPositive();
     assertThat(work.count(Counter.FUNCTION_CALLS_FOR_JACOBIANS)).isZero();
   }

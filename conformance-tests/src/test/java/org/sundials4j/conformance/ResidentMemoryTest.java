@@ -97,7 +97,6 @@ class ResidentMemoryTest {
         List.of(
             "-Xms" + heap,
             "-Xmx" + heap,
-            "-Djava.util.logging.config.file=/dev/null", // Only the figure is to be printed.
             "-XX:+AlwaysPreTouch",
             "-XX:+UseSerialGC",
             "-XX:-StackTraceInThrowable",

@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.Derivatives;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.NonlinearJacobian;
@@ -195,10 +196,12 @@ class RootDerivativesTest {
             .initialGuess(0)
             .parameters(1e-6)
             .build();
-    assertThat(backend.solve(saturation, SENSITIVE).sensitivity(0)[0])
+    NonlinearOptions differenced =
+        SENSITIVE.toBuilder().derivatives(Derivatives.DIFFERENCES).build();
+    assertThat(backend.solve(saturation, differenced).sensitivity(0)[0])
         .isCloseTo(1.0 / 3, within(1e-7));
     assertThat(
-            backend.gradient(saturation, DEFAULTS, RootFunctional.of((u, p) -> Math.log(u[0])))
+            backend.gradient(saturation, differenced, RootFunctional.of((u, p) -> Math.log(u[0])))
                 .byParameters()[0])
         .isCloseTo(1e6, withinPercentage(1e-4));
   }

@@ -80,6 +80,12 @@ class SensitivityTest {
         .isCloseTo(1 - Math.exp(-1), within(1e-4));
   }
 
+  private static IntegratorOptions differenced() {
+    return with(Sensitivities.allParameters()).toBuilder()
+        .derivatives(Derivatives.DIFFERENCES)
+        .build();
+  }
+
   @OnEachBackend
   void zeroParameterOfATinyScaleIsDifferencedRightly(Backend backend) {
     OdeProblem problem =
@@ -87,7 +93,7 @@ class SensitivityTest {
             .initialState(1)
             .parameters(0)
             .build();
-    assertThat(backend.solve(problem, with(Sensitivities.allParameters()), 1).sensitivity(0, 0)[0])
+    assertThat(backend.solve(problem, differenced(), 1).sensitivity(0, 0)[0])
         .isCloseTo(1e7 * (1 - Math.exp(-1)), withinPercentage(0.01));
   }
 
@@ -99,7 +105,7 @@ class SensitivityTest {
             .initialState(0)
             .parameters(0)
             .build();
-    assertThat(backend.solve(problem, with(Sensitivities.allParameters()), 1).sensitivity(0, 0)[0])
+    assertThat(backend.solve(problem, differenced(), 1).sensitivity(0, 0)[0])
         .isCloseTo(1 - Math.exp(-1), within(1e-5));
   }
 
@@ -111,7 +117,11 @@ class SensitivityTest {
             Odes.decay().initialState(1, square),
             Odes.decay().initialState(1, square, (p, dp, dy) -> dy[0] = 2 * p[0] * dp[0]))) {
       Trajectory run =
-          backend.solve(builder.build().withParameters(3), Odes.sensitive().build(), 0, 1);
+          backend.solve(
+              builder.build().withParameters(3),
+              Odes.sensitive().derivatives(Derivatives.DIFFERENCES).build(),
+              0,
+              1);
       assertThat(run.sensitivity(0, 0)[0]).isCloseTo(6, within(1e-10));
       assertThat(run.sensitivity(1, 0)[0]).isCloseTo((6 - 9) * Math.exp(-3), within(1e-8));
     }
@@ -135,7 +145,12 @@ class SensitivityTest {
   void differencesKeepUpAtTightTolerances(Backend backend) {
     Case robertson = RobertsonKinetics.sensitivities();
     Trajectory run =
-        robertson.solve(backend, robertson.options().toBuilder().tolerances(1e-8, 1e-14).build());
+        robertson.solve(
+            backend,
+            robertson.options().toBuilder()
+                .tolerances(1e-8, 1e-14)
+                .derivatives(Derivatives.DIFFERENCES)
+                .build());
     assertThat(run.statistics().steps()).isLessThan(2500);
     robertson
         .references()
@@ -153,6 +168,7 @@ class SensitivityTest {
         IntegratorOptions options =
             IntegratorOptions.builder()
                 .tolerances(1e-9, absolute)
+                .derivatives(Derivatives.DIFFERENCES)
                 .sensitivities(Sensitivities.allParameters().withCorrector(corrector))
                 .build();
         assertThat(

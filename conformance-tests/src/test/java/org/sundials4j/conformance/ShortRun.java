@@ -11,6 +11,7 @@ import java.util.stream.DoubleStream;
 import org.sundials4j.Backend;
 import org.sundials4j.BandPreconditioner;
 import org.sundials4j.Checkpoints;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
@@ -174,7 +175,8 @@ record ShortRun(
   }
 
   private static List<ShortRun> rootRuns() {
-    NonlinearOptions defaults = NonlinearOptions.defaults();
+    NonlinearOptions defaults =
+        NonlinearOptions.builder().derivatives(Derivatives.DIFFERENCES).build();
     return List.of(
         root("with differences", of -> of.system().build(), (of, o) -> o),
         root("with derivatives", of -> of.systemWithDerivatives().build(), (of, o) -> o),
@@ -240,7 +242,9 @@ record ShortRun(
         "root " + name,
         (backend, of) -> {
           NonlinearOptions.Builder sensitive =
-              NonlinearOptions.builder().sensitivities(Sensitivities.allParameters());
+              NonlinearOptions.builder()
+                  .derivatives(Derivatives.DIFFERENCES)
+                  .sensitivities(Sensitivities.allParameters());
           NonlinearSolution root =
               backend.solve(problem.apply(of), options.apply(of, sensitive).build());
           return new double[] {root.state()[0], root.sensitivity(0)[0], root.sensitivity(1)[0]};
@@ -253,12 +257,14 @@ record ShortRun(
         Preconditioner.custom(
             of.triangular("preconditioner", m -> new double[] {2 * m.state()[0] / 3, -K, 1}));
     return NonlinearOptions.builder()
+        .derivatives(Derivatives.DIFFERENCES)
         .linearSolver(LinearSolver.gmres().withRightPreconditioner(exact))
         .build();
   }
 
+  /** Differences call the probes, and give the same bits whether or not those can be read. */
   private static IntegratorOptions.Builder loose() {
-    return IntegratorOptions.builder().tolerances(1e-4, 1e-4);
+    return IntegratorOptions.builder().derivatives(Derivatives.DIFFERENCES).tolerances(1e-4, 1e-4);
   }
 
   private static IntegratorOptions.Builder options() {

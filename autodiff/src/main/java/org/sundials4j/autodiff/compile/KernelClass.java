@@ -27,7 +27,13 @@ final class KernelClass {
   /** The kernels last asked for, oldest first. A function traced again finds its code compiled. */
   private static final Map<Design, Kernel> RECENT = new LinkedHashMap<>(REMEMBERED, 0.75f, true);
 
+  private static long generated;
+
   private KernelClass() {}
+
+  static synchronized long generated() {
+    return generated;
+  }
 
   static synchronized Kernel of(Shape shape, List<Place> places, boolean singular) {
     Kernel kernel =
@@ -40,6 +46,7 @@ final class KernelClass {
   }
 
   private static Kernel generate(Shape shape, List<Place> places, boolean singular) {
+    generated++;
     String kernel = Type.getInternalName(Kernel.class);
     String object = Type.getInternalName(Object.class);
     ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);

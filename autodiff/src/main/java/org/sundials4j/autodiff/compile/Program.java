@@ -49,6 +49,11 @@ public final class Program {
     fault = outputs + dimensions.outputs();
   }
 
+  /** Returns how many classes have been generated for all programs. */
+  public static long generatedClasses() {
+    return KernelClass.generated();
+  }
+
   /** The memory of a program. */
   public final class Workspace {
     private final double[] x = memory.clone();

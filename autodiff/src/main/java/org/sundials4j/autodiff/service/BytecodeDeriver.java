@@ -12,11 +12,11 @@ import org.sundials4j.spi.Deriver;
 
 /** The {@link Deriver} that reads bytecode. */
 public final class BytecodeDeriver implements Deriver {
-  /** So many operations cost little beside the rest of a step. */
-  private static final int PER_STEP = 2_000;
+  /** So many choices between branches cost little beside the rest of a step. */
+  private static final int PER_STEP = 128;
 
   /** The backward pass restarts at each observation, which takes many steps. */
-  private static final int PER_RESTART = 100_000;
+  private static final int PER_RESTART = 4096;
 
   @Override
   public Derivation derive(OdeFunction function, int outputs) {

@@ -2,6 +2,7 @@ package org.sundials4j.autodiff.service;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.autodiff.compile.Program;
 import org.sundials4j.autodiff.compile.Sample;
@@ -82,16 +83,25 @@ final class CachedDerivation implements Derivation {
       Sample point = new Sample(t, inputs);
       Dimensions dimensions = point.dimensions(outputs);
       Class<?> owner = Captures.owner(function);
-      for (Template known : Templates.of(owner)) {
-        if (known.dimensions().equals(dimensions)
-            && (known.turnLimit() == 0 || known.turnLimit() >= turnLimit)
-            && adopt(known)) {
+      List<Template> known =
+          Templates.of(owner).stream()
+              .filter(each -> each.dimensions().equals(dimensions))
+              .toList();
+      for (Template each : known) {
+        if ((each.turnLimit() == 0 || each.turnLimit() >= turnLimit) && adopt(each)) {
           return true;
         }
       }
       if (credit >= PRICE) {
         credit -= PRICE;
-        Template made = Template.of(function, point, dimensions, turnLimit, cheap);
+        TemplateMaker maker = new TemplateMaker(function, point, dimensions, turnLimit, cheap);
+        Template made =
+            known.stream()
+                .filter(each -> each.longestData() < Integer.MAX_VALUE)
+                .filter(each -> each.family().bind(function).isPresent())
+                .findFirst()
+                .map(maker::makeLike)
+                .orElseGet(maker::make);
         Templates.add(owner, made);
         if (adopt(made)) {
           return true;

@@ -8,6 +8,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.LongAdder;
+import org.sundials4j.autodiff.compile.Program;
 
 /** The latest templates of each class of function. They keep no class or object of a user alive. */
 public final class Templates {
@@ -30,6 +31,11 @@ public final class Templates {
     return TRACES.sum();
   }
 
+  /** Returns how many classes have been generated, for tests and benchmarks. */
+  public static long generatedClasses() {
+    return Program.generatedClasses();
+  }
+
   /** Returns the templates of a class, newest first. */
   static List<Template> of(Class<?> owner) {
     Deque<Reference<Template>> latest = LATEST.get(owner);
@@ -43,7 +49,7 @@ public final class Templates {
     synchronized (latest) {
       latest.removeIf(reference -> reference.get() == null);
       latest.addFirst(
-          template.captures().livesWithin(owner)
+          template.captures().livesWithin(owner) && template.family().livesWithin(owner)
               ? new SoftReference<>(template)
               : new WeakReference<>(template));
       if (latest.size() > PER_CLASS) {

@@ -48,7 +48,7 @@ public record GeneralTrace(
       try {
         Object root = log.begin((Instance) tracer.heap.adopt(function, VectorFunction.class));
         trace = tracer.attempt(root, dimensions, carried);
-      } catch (RuntimeException | LinkageError | StackOverflowError e) {
+      } catch (RuntimeException | LinkageError e) {
         // Only the first pass has read what the function may yet set up on its first call.
         return new GeneralTrace(
             first == null ? log.finish() : first,
