@@ -93,7 +93,7 @@ class AutoDiffJvmTest {
         late(
             "identity of boxed values",
             (t, y, p, f) -> {
-              f[0] = y[0] * ifSame(yes, y[1] > 1) * ifSame(Boolean.FALSE, y[2] > 1);
+              f[0] = y[0] * ifSame(yes, y[1] > 1) * ifSame(false, y[2] > 1);
               f[1] = y[1] * ifSame(seven, y.length + 4) * ifSame((int) t, 1) * ifSame(7L, seven);
               f[2] = y[2] * ifSame(1000, 1001) * ifSame('a', 'a') * ifSame(y[0], null);
             }),

@@ -102,7 +102,9 @@ class AutoDiffLibraryTest {
               Logger.getLogger(Reaction.class.getName()).finer(String.format("%g", y[0]));
               SYSTEM.log(System.Logger.Level.TRACE, "{0} {1}", t, y[0]);
               SLF4J.debug("{} at {}", y[0], t);
-              SLF4J.atTrace().addArgument(t).log(new StringBuilder("y = ").append(y[0]).toString());
+              StringBuilder text = new StringBuilder();
+              Arrays.stream(y).forEach(text::append);
+              SLF4J.atTrace().addArgument(t).log(text.toString());
               if (LOGGER.isLoggable(Level.FINE) || SLF4J.isDebugEnabled()) {
                 LOGGER.fine("at " + System.nanoTime());
               }

@@ -9,6 +9,8 @@ import org.sundials4j.autodiff.graph.Op;
 
 /** A switch on patterns, as {@code java.lang.runtime.SwitchBootstraps} links it. */
 record PatternSwitch(Tracer tracer, InvokeDynamicInsnNode site, Class<?> from) {
+  private static final int NULL_CASE = -1;
+
   static boolean isMadeBy(InvokeDynamicInsnNode site) {
     return site.bsm.getOwner().equals("java/lang/runtime/SwitchBootstraps");
   }
@@ -28,7 +30,7 @@ record PatternSwitch(Tracer tracer, InvokeDynamicInsnNode site, Class<?> from) {
       }
       return first;
     }
-    return arguments[0] == Values.Mark.NULL ? (Object) (-1) : select(arguments[0], first);
+    return arguments[0] == Values.Mark.NULL ? (Object) NULL_CASE : select(arguments[0], first);
   }
 
   private static boolean isTypeOf(Class<?> primitive, Object label) {

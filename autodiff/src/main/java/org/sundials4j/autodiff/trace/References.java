@@ -67,7 +67,7 @@ final class References {
       Outcome a = cast(choice.ifTrue, type);
       Outcome b = cast(choice.ifFalse, type);
       outcome =
-          a.wrong.equals(b.wrong) && a.wrong.isConstant()
+          (a.wrong.equals(b.wrong) && a.wrong.isConstant())
               ? new Outcome(a.wrong, choice)
               : new Outcome(
                   graph.apply(Op.SELECT, choice.condition, a.wrong, b.wrong),
