@@ -67,7 +67,7 @@ final class References {
       Outcome a = cast(choice.ifTrue, type);
       Outcome b = cast(choice.ifFalse, type);
       outcome =
-          (a.wrong.equals(b.wrong) && a.wrong.isConstant())
+          a.wrong.equals(b.wrong) && a.wrong.isConstant()
               ? new Outcome(a.wrong, choice)
               : new Outcome(
                   graph.apply(Op.SELECT, choice.condition, a.wrong, b.wrong),
@@ -84,10 +84,12 @@ final class References {
   private boolean fits(Object value, Class<?> type) {
     if (type == Object.class || value == Values.Mark.NULL || value instanceof Node) {
       return true;
+    } else if (value instanceof Instance instance && StandIns.isStandIn(instance.type)) {
+      return type.isInterface()
+          || type.isAssignableFrom(instance.type)
+          || type == OptionalDouble.class;
     }
-    return value instanceof Instance instance && StandIns.isStandIn(instance.type)
-        ? type.isInterface() || type.isAssignableFrom(instance.type) || type == OptionalDouble.class
-        : isInstance(value, type);
+    return isInstance(value, type);
   }
 
   /** Returns where two references are the same object, or a value that is refused if it is used. */
