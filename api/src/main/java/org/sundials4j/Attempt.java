@@ -1,5 +1,6 @@
 package org.sundials4j;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.DoubleStream;
@@ -14,6 +15,12 @@ import org.sundials4j.report.Chart;
  */
 record Attempt<R>(
     Backend backend, Optional<R> result, Optional<SolverException> failure, double milliseconds) {
+  /** Warm-up is a small part of a solve that takes this long. */
+  private static final double LONG_SOLVE_MS = 2000;
+
+  private static final double TIMING_MS = 100;
+  private static final int MOST_ROUNDS = 6;
+
   static <R> Attempt<R> of(Comparison<R> comparison, Backend backend, boolean leading) {
     long start = System.nanoTime();
     try {
@@ -23,6 +30,34 @@ record Attempt<R>(
       return new Attempt<>(
           backend, comparison.remains(e), Optional.of(Comparison.unlessRequested(e)), since(start));
     }
+  }
+
+  /**
+   * Returns two solves with the shortest time of several each. The first solve of a problem also
+   * compiles or derives the callbacks and the shared code, from which the second gains.
+   */
+  static <R> List<Attempt<?>> warm(Comparison<R> comparison, Attempt<R> first, Attempt<R> second) {
+    Attempt<R> a = first;
+    Attempt<R> b = second;
+    long start = System.nanoTime();
+    boolean again =
+        comparison.space().max(Math.min(a.milliseconds, b.milliseconds)) < LONG_SOLVE_MS;
+    for (int round = 0; again && round < MOST_ROUNDS; round++) {
+      if (round % 2 == 0) {
+        b = b.timedAgain(comparison);
+        a = a.timedAgain(comparison);
+      } else {
+        a = a.timedAgain(comparison);
+        b = b.timedAgain(comparison);
+      }
+      again = comparison.space().max(since(start)) < TIMING_MS;
+    }
+    return List.of(a, b);
+  }
+
+  private Attempt<R> timedAgain(Comparison<R> comparison) {
+    double again = of(comparison, backend, false).milliseconds;
+    return new Attempt<>(backend, result, failure, Math.min(milliseconds, again));
   }
 
   private static double since(long start) {

@@ -25,6 +25,11 @@ interface Comparison<R> {
   /** Judges two solves that both succeeded. */
   Finding judge(Attempt<R> first, Attempt<R> second);
 
+  /** Checks one backend's result against plain solves. */
+  Testimony witness(Backend backend, R result);
+
+  VectorSpace space();
+
   /** Plots two solves, of which one may have failed. */
   List<Chart> charts(Attempt<R> first, Attempt<R> second, String[] stateNames);
 

@@ -3,7 +3,10 @@ package org.sundials4j;
 import java.util.function.Function;
 import org.sundials4j.check.Require;
 
-/** Solves everything on two backends, answers with the first, and throws when they disagree. */
+/**
+ * Solves everything on two backends, answers with the first, and throws when they disagree or a
+ * witness contradicts them.
+ */
 final class CrossCheckBackend implements Backend {
   private final Backend first;
   private final Backend second;

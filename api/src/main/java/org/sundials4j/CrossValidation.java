@@ -17,6 +17,13 @@ import org.sundials4j.report.Chart;
  * or the answers keep moving, the problem is sensitive. If each settles on an answer of its own, a
  * backend is wrong.
  *
+ * <p>The backends share much code, and the callbacks. So a result on which they do not disagree is
+ * also checked by a witness, which uses only plain solves of f: the solution against a run that is
+ * forced onto other steps, and derivatives against a directional difference of such runs. If it
+ * finds a fault, {@link #report()} names the suspect. Where its own noise is too large to tell, it
+ * leaves the verdict alone. It calls the callbacks with slightly moved parameters and initial
+ * values.
+ *
  * <p>Roots are compared to a tolerance of 1e-8, and derivatives at them to 1e-6.
  */
 public final class CrossValidation {
@@ -34,11 +41,20 @@ public final class CrossValidation {
     /** The backends converge to different answers. */
     DIFFERENT_ANSWERS,
     /** One backend solved the problem and the other failed. */
-    ONE_FAILED
+    ONE_FAILED,
+    /** Plain solves that are forced onto other steps contradict the solution or the objective. */
+    WRONG_SOLUTION,
+    /** Differences of plain solves contradict a sensitivity or a gradient. */
+    WRONG_DERIVATIVE;
+
+    boolean agrees() {
+      return this == AGREE || this == SENSITIVE_PROBLEM || this == DIFFERENT_ROOTS;
+    }
   }
 
   private final List<Attempt<?>> attempts;
   private final Finding finding;
+  private final Supplier<List<Attempt<?>>> timed;
   private final Supplier<SolverException> disagreement;
   private final Function<String[], List<Chart>> charts;
 
@@ -51,7 +67,8 @@ public final class CrossValidation {
     }
     Optional<SolverException> failure = a.failure().or(b::failure);
     attempts = List.of(a, b);
-    finding = failure.isEmpty() ? comparison.judge(a, b) : oneFailed(comparison, a, b);
+    finding = failure.isEmpty() ? witnessed(comparison, a, b) : oneFailed(comparison, a, b);
+    timed = () -> Attempt.warm(comparison, a, b);
     charts = stateNames -> comparison.charts(a, b, stateNames);
     disagreement =
         () ->
@@ -60,6 +77,21 @@ public final class CrossValidation {
                 failure.map(SolverException::time).orElseGet(this::worstTime),
                 a.result().or(b::result).orElseThrow(),
                 failure.orElse(null));
+  }
+
+  private static <R> Finding witnessed(Comparison<R> comparison, Attempt<R> a, Attempt<R> b) {
+    Finding ofBackends = comparison.judge(a, b);
+    if (!ofBackends.verdict().agrees()) {
+      return ofBackends;
+    }
+    Testimony testimony = comparison.witness(a.backend(), a.result().orElseThrow());
+    if (ofBackends.verdict() != Verdict.AGREE && !testimony.contradicts()) {
+      Testimony ofSecond = comparison.witness(b.backend(), b.result().orElseThrow());
+      if (ofSecond.contradicts()) {
+        return ofSecond.amend(ofBackends, b.backend());
+      }
+    }
+    return testimony.amend(ofBackends, a.backend());
   }
 
   private static <R> Finding oneFailed(Comparison<R> comparison, Attempt<R> a, Attempt<R> b) {
@@ -101,9 +133,10 @@ public final class CrossValidation {
         first,
         second,
         new TrajectoryComparison(
-            (backend, given) -> backend.solve(problem, given, copy),
+            (backend, variant, given) -> backend.solve(variant, given, copy),
+            Require.present("problem", problem),
             options,
-            Require.present("problem", problem)));
+            copy));
   }
 
   /** Compares the native backend with the Java one on a gradient. Throws if both fail. */
@@ -121,11 +154,7 @@ public final class CrossValidation {
       IntegratorOptions options,
       Objective objective) {
     Require.present("problem", problem);
-    return new CrossValidation(
-        first,
-        second,
-        new GradientComparison(
-            (backend, given) -> backend.gradient(problem, given, objective), options, problem));
+    return new CrossValidation(first, second, new GradientComparison(problem, options, objective));
   }
 
   /**
@@ -142,8 +171,7 @@ public final class CrossValidation {
     return new CrossValidation(
         first,
         second,
-        RootComparison.of(
-            backend -> backend.solve(problem, options), root -> root, problem, options));
+        RootComparison.ofRoots(new RootCall.OfSystem(problem, options, Optional.empty())));
   }
 
   /** Compares the native backend with the Java one on a gradient at a root. Throws if both fail. */
@@ -163,11 +191,9 @@ public final class CrossValidation {
     return new CrossValidation(
         first,
         second,
-        RootComparison.of(
-            backend -> backend.gradient(problem, options, functional),
-            RootGradient::root,
-            problem,
-            options));
+        RootComparison.ofGradients(
+            new RootCall.OfSystem(
+                problem, options, Optional.of(Require.present("functional", functional)))));
   }
 
   /** Compares the native backend with the Java one on a steady state. Throws if both fail. */
@@ -187,8 +213,7 @@ public final class CrossValidation {
     return new CrossValidation(
         first,
         second,
-        RootComparison.ofSteadyState(
-            backend -> backend.steadyState(problem, options, integration), problem, options));
+        RootComparison.ofRoots(new RootCall.OfRest(problem, options, integration, false)));
   }
 
   /**
@@ -210,17 +235,16 @@ public final class CrossValidation {
     return new CrossValidation(
         first,
         second,
-        RootComparison.ofSteadyState(
-            backend -> backend.settle(problem, options, integration), problem, options));
+        RootComparison.ofRoots(new RootCall.OfRest(problem, options, integration, true)));
   }
 
   /**
-   * Returns whether neither backend is at fault. That holds for a sensitive problem too, although
-   * its results are less accurate than the tolerances suggest, and for two different roots: see
-   * {@link #verdict()}.
+   * Returns whether neither backend is at fault, and no witness contradicts them. That holds for a
+   * sensitive problem too, although its results are less accurate than the tolerances suggest, and
+   * for two different roots: see {@link #verdict()}.
    */
   public boolean agrees() {
-    return verdict() != Verdict.DIFFERENT_ANSWERS && verdict() != Verdict.ONE_FAILED;
+    return verdict().agrees();
   }
 
   /** Returns what the comparison found. */
@@ -228,7 +252,10 @@ public final class CrossValidation {
     return finding.verdict();
   }
 
-  /** Returns the component that differs most, such as {@code y[1]} or {@code dy[1]/dp[2]}. */
+  /**
+   * Returns the component that differs most, such as {@code y[1]} or {@code dy[1]/dp[2]}: from the
+   * witness if that contradicts the result, and otherwise between the backends.
+   */
   public String worstComponent() {
     return finding.gap().component();
   }
@@ -277,11 +304,10 @@ public final class CrossValidation {
     }
     return String.format(
         Locale.ROOT,
-        "%s The largest difference is %.3g times the tolerance, in %s%s: %s against %s.",
+        "%s The largest difference is %.3g times the tolerance, in %s: %s against %s.",
         verdict,
         gap.size(),
-        gap.component(),
-        Double.isNaN(gap.time()) ? "" : " at t = " + gap.time(),
+        gap.place(),
         gap.first(),
         gap.second());
   }
@@ -291,7 +317,7 @@ public final class CrossValidation {
     return report();
   }
 
-  /** Throws if a backend is at fault, and logs a warning for a difference that is neither's. */
+  /** Throws unless the backends agree, and logs a warning for a difference that is no fault. */
   void enforce() {
     if (!agrees()) {
       throw disagreement.get();
@@ -311,8 +337,9 @@ public final class CrossValidation {
     return !finding.gap().equals(Gap.NONE);
   }
 
-  List<Attempt<?>> attempts() {
-    return attempts;
+  /** Returns both solves, with times that favour neither. */
+  List<Attempt<?>> timedAttempts() {
+    return timed.get();
   }
 
   List<Chart> charts(String[] stateNames) {

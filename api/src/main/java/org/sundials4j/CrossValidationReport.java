@@ -71,14 +71,14 @@ public final class CrossValidationReport {
     }
 
     /**
-     * Adds a comparison. One of trajectories is solved once more on each backend, for its plots.
+     * Adds a comparison. Its problem is solved again on each backend, for the times and the plots.
      *
      * @param stateNames a name for each unknown of a trajectory, or none
      */
     public Builder add(String name, CrossValidation comparison, String... stateNames) {
       Require.present("name", name);
       Require.present("comparison", comparison);
-      List<Attempt<?>> both = comparison.attempts();
+      List<Attempt<?>> both = comparison.timedAttempts();
       sections.add(
           new Section(
               name,
@@ -88,7 +88,7 @@ public final class CrossValidationReport {
               comparison.hasDifference() ? comparison.worstDifference() : Double.NaN,
               both.stream().map(attempt -> attempt.backend().name()).toList(),
               List.of(),
-              work(comparison),
+              work(both),
               comparison.charts(Require.presentCopy("stateNames", stateNames))));
       latest = both;
       return this;
@@ -138,8 +138,7 @@ public final class CrossValidationReport {
       return comparison.agrees() ? Section.Standing.NOTABLE : Section.Standing.BAD;
     }
 
-    private static List<Section.Row> work(CrossValidation comparison) {
-      List<Attempt<?>> both = comparison.attempts();
+    private static List<Section.Row> work(List<Attempt<?>> both) {
       return Stream.of(
               row("Steps", both, each -> each.count(Counter.STEPS)),
               row("Nonlinear iterations", both, each -> each.count(Counter.NONLINEAR_ITERATIONS)),

@@ -3,6 +3,7 @@ package org.sundials4j;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -109,6 +110,17 @@ record Gap(
   /** Returns whether the gap needs no explanation on any process. */
   boolean isExpected(VectorSpace space) {
     return space.max(size) <= CrossValidation.EXPECTED_GAP;
+  }
+
+  /** Returns the component, with its time if it has one. */
+  String place() {
+    return Double.isNaN(time) ? component : component + " at t = " + time;
+  }
+
+  /** Completes a sentence on a gap between a result and the witness. */
+  String asInaccuracy(String cause) {
+    return String.format(
+        Locale.ROOT, "%s %s at %.6g, where the witness finds %.6g.", cause, place(), first, second);
   }
 
   static Gap largest(List<Gap> gaps) {

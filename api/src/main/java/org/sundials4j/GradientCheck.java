@@ -17,7 +17,7 @@ public final class GradientCheck {
   private static final int MOST_INITIAL_VALUES = 20;
 
   private final int parameters;
-  private final int[] components;
+  private final Variables variables;
   private final double[] adjoint;
   private final double[] forward;
   private final double[] differences;
@@ -33,7 +33,7 @@ public final class GradientCheck {
         "a gradient is checked in one process; run the problem on one rank");
     Gradient gradient = Require.present("backend", backend).gradient(problem, options, objective);
     int count = Math.min(problem.size(), MOST_INITIAL_VALUES);
-    components =
+    int[] components =
         IntStream.range(0, count).map(k -> (int) ((long) k * problem.size() / count)).toArray();
     parameters = gradient.byParameters().length;
     double[] byInitialState = gradient.byInitialState();
@@ -42,12 +42,19 @@ public final class GradientCheck {
                 DoubleStream.of(gradient.byParameters()),
                 IntStream.of(components).mapToDouble(i -> byInitialState[i]))
             .toArray();
-    DirectGradients direct = new DirectGradients(backend, problem, options, objective, components);
+    double[] y0 = problem.initialState();
+    variables =
+        Variables.ofParameters(
+                IntStream.range(0, parameters).toArray(),
+                problem.parameters(),
+                options.sensitivities())
+            .andInitialValues(components, y0, y0);
+    DirectGradients direct = new DirectGradients(backend, problem, options, objective, variables);
     forward = direct.bySensitivities();
     differences = direct.byDifferences();
 
     // An entry is judged against its own size, and against the largest effect of a relative change.
-    double[] scales = direct.scales();
+    double[] scales = IntStream.range(0, variables.count()).mapToDouble(variables::scale).toArray();
     double largest =
         IntStream.range(0, scales.length)
             .mapToDouble(k -> Math.abs(differences[k]) * scales[k])
@@ -101,12 +108,11 @@ public final class GradientCheck {
                 String.format(
                     "%n%-10s %16s %16s %16s%n", "by", "adjoint", "forward", "differences"));
     for (int k = 0; k < adjoint.length; k++) {
-      String name = k < parameters ? "p[" + k + "]" : "y0[" + components[k - parameters] + "]";
       text.append(
           String.format(
               Locale.ROOT,
               "%-10s %16.8g %16.8g %16.8g%s%n",
-              name,
+              variables.name(k),
               adjoint[k],
               forward[k],
               differences[k],

@@ -2,7 +2,6 @@ package org.sundials4j;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
@@ -17,15 +16,22 @@ final class GradientComparison extends IntegrationComparison<Gradient> {
   /** A derivative counts as zero below this share of the largest effect of a relative change. */
   private static final double FLOOR = 1e-3;
 
+  private final InitialValueProblem problem;
+  private final IntegratorOptions options;
+  private final Objective objective;
   private final double relativeTolerance;
   private final double[] parameterScales;
   private final double[] stateScales;
 
-  GradientComparison(
-      BiFunction<Backend, IntegratorOptions, Gradient> solver,
-      IntegratorOptions options,
-      InitialValueProblem problem) {
-    super(solver, options, 0, problem.vectorSpace());
+  GradientComparison(InitialValueProblem problem, IntegratorOptions options, Objective objective) {
+    super(
+        (backend, given) -> backend.gradient(problem, given, objective),
+        options,
+        0,
+        problem.vectorSpace());
+    this.problem = problem;
+    this.options = options;
+    this.objective = objective;
     double[] initialState = problem.initialState();
     double[] parameters = problem.parameters();
     relativeTolerance =
@@ -38,6 +44,12 @@ final class GradientComparison extends IntegrationComparison<Gradient> {
         DoubleStream.of(initialState)
             .map(value -> value == 0 ? largest : Math.abs(value))
             .toArray();
+  }
+
+  @Override
+  public Testimony witness(Backend backend, Gradient result) {
+    return Witness.ofValuesAndDerivatives(
+        () -> new GradientExperiment(backend, problem, options, objective, result));
   }
 
   @Override

@@ -94,6 +94,11 @@ abstract class IntegrationComparison<R> implements Comparison<R> {
         : new Finding(Verdict.DIFFERENT_ANSWERS, settled, "converge to different answers.");
   }
 
+  @Override
+  public final VectorSpace space() {
+    return space;
+  }
+
   private boolean isExpected(Gap gap) {
     return gap.isExpected(space);
   }
@@ -104,15 +109,9 @@ abstract class IntegrationComparison<R> implements Comparison<R> {
       return null;
     }
     IntegratorOptions scaled = options.forCheck(factor);
-    try {
-      return new Runs<>(solver.apply(first, scaled), solver.apply(second, scaled), factor);
-    } catch (SolverException e) {
-      Sundials.LOGGER.log(
-          System.Logger.Level.DEBUG,
-          "Judging without a run that failed",
-          Comparison.unlessRequested(e));
-      return null;
-    }
+    return Experiment.attempt(
+            () -> new Runs<>(solver.apply(first, scaled), solver.apply(second, scaled), factor))
+        .orElse(null);
   }
 
   /** Returns the gaps that are far larger than either backend's own change, up to their time. */

@@ -19,64 +19,54 @@ import org.sundials4j.report.Chart;
  * @param <R> a result that holds a root
  */
 final class RootComparison<R> implements Comparison<R> {
-  private static final double STATE_TOLERANCE = 1e-8;
+  private static final double STATE_TOLERANCE = RootCall.TOLERANCE;
   private static final double DERIVATIVE_TOLERANCE = 1e-6;
   private static final double LOOSEST_DEFAULT_RESIDUAL = Math.cbrt(Math.ulp(1.0));
 
   /** Irrational, so that a third root is unlikely to lie there. */
   private static final double BETWEEN = Math.sqrt(2) - 1;
 
-  private final Function<Backend, R> solver;
+  private final RootCall call;
+  private final Function<RootCall.Result, R> returned;
+  private final Function<R, RootCall.Result> resultOf;
   private final Function<R, NonlinearSolution> rootOf;
-  private final NonlinearFunction function;
   private final double[] parameters;
   private final VectorSpace space;
   private final NonlinearOptions options;
 
   private RootComparison(
-      Function<Backend, R> solver,
-      Function<R, NonlinearSolution> rootOf,
-      NonlinearFunction function,
-      double[] parameters,
-      VectorSpace space,
-      NonlinearOptions options) {
-    this.solver = solver;
-    this.rootOf = rootOf;
-    this.function = function;
-    this.parameters = parameters;
-    this.space = space;
-    this.options = Require.present("options", options);
+      RootCall call, Function<RootCall.Result, R> returned, Function<R, RootCall.Result> resultOf) {
+    this.call = call;
+    this.returned = returned;
+    this.resultOf = resultOf;
+    rootOf = resultOf.andThen(RootCall.Result::root);
+    parameters = call.parameters();
+    space = call.space();
+    options = call.options();
   }
 
-  static <R> RootComparison<R> of(
-      Function<Backend, R> solver,
-      Function<R, NonlinearSolution> rootOf,
-      NonlinearProblem problem,
-      NonlinearOptions options) {
-    Require.present("problem", problem);
-    return new RootComparison<>(
-        solver, rootOf, problem.function(), problem.parameters(), problem.vectorSpace(), options);
+  static RootComparison<NonlinearSolution> ofRoots(RootCall call) {
+    return new RootComparison<>(call, RootCall.Result::root, RootCall.Result::of);
   }
 
-  /** Where f depends on time, only its final form has the steady state for a root. */
-  static RootComparison<NonlinearSolution> ofSteadyState(
-      Function<Backend, NonlinearSolution> solver, OdeProblem problem, NonlinearOptions options) {
-    double late =
-        DoubleStream.of(Require.present("problem", problem).discontinuities())
-                .reduce(problem.initialTime(), Math::max)
-            + 1e20;
+  static RootComparison<RootGradient> ofGradients(RootCall call) {
     return new RootComparison<>(
-        solver,
-        root -> root,
-        (u, p, f) -> problem.function().evaluate(late, u, p, f),
-        problem.parameters(),
-        problem.vectorSpace(),
-        options);
+        call, result -> result.gradient().orElseThrow(), RootCall.Result::of);
   }
 
   @Override
   public R solve(Backend backend, boolean leading) {
-    return solver.apply(backend);
+    return returned.apply((leading ? call : call.withTolerancesTimes(1)).solve(backend));
+  }
+
+  @Override
+  public Testimony witness(Backend backend, R result) {
+    return Witness.ofDerivatives(() -> new RootExperiment(backend, call, resultOf.apply(result)));
+  }
+
+  @Override
+  public VectorSpace space() {
+    return space;
   }
 
   @Override
@@ -170,15 +160,6 @@ final class RootComparison<R> implements Comparison<R> {
     double[] u = from.state();
     double[] end = to.state();
     Arrays.setAll(u, i -> u[i] + fraction * (end[i] - u[i]));
-    double[] f = new double[u.length];
-    try {
-      function.evaluate(u, parameters.clone(), f);
-    } catch (RecoverableException outsideTheDomain) {
-      Arrays.fill(f, Double.NaN);
-    }
-    double[] typical = options.typicalResidual();
-    Arrays.setAll(
-        f, i -> Double.isNaN(f[i]) ? Double.POSITIVE_INFINITY : f[i] / typical[i % typical.length]);
-    return largest(f);
+    return largest(call.scaledResidual(u, parameters));
   }
 }

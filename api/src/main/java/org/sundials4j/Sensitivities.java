@@ -198,6 +198,10 @@ public final class Sensitivities implements Serializable {
         });
   }
 
+  Sensitivities withDefaultDifferences() {
+    return with(s -> s.differences = null);
+  }
+
   Sensitivities withTolerancesTimes(double factor) {
     return with(
         s -> {

@@ -47,7 +47,7 @@ public final class SolverException extends RuntimeException {
     CANCELLED,
     /** Another process of the {@link VectorSpace} failed, and reports why. */
     OTHER_PROCESS_FAILED,
-    /** The {@code cross-check} backend found that the two backends give different answers. */
+    /** The {@code cross-check} backend found two different answers, or a witness against both. */
     BACKENDS_DISAGREE
   }
 

@@ -56,8 +56,10 @@ public final class ReportPage {
       """
       <p class="note">Differences are in units of the tolerance. A verdict rests on the outputs that
       were asked for, while plots show the whole run. An output beyond the dotted line has both
-      backends solve again at tighter tolerances. An error includes that of its reference. Times are
-      those of one solve each, compilation included, and are no benchmark.</p>
+      backends solve again at tighter tolerances. A wrong solution or derivative is one that plain
+      solves on other steps contradict, and its difference is that from them. An error includes that
+      of its reference. Times are the shortest of up to seven solves, taken in turns so that warm-up
+      favours neither backend; a solve of over two seconds is timed once. They are no benchmark.</p>
       """;
 
   private final StringBuilder out = new StringBuilder(HEAD);

@@ -22,7 +22,7 @@ public final class AdvectionDiffusion {
   private static final int COLUMNS = 10;
   private static final int ROWS = 5;
 
-  private interface Matrix {
+  interface Matrix {
     double entry(int row, int column);
   }
 
@@ -168,7 +168,7 @@ public final class AdvectionDiffusion {
         EXPANSION, 6, time, parameter, times(derivative, problem.initialState()));
   }
 
-  private static double[] times(Matrix matrix, double[] vector) {
+  static double[] times(Matrix matrix, double[] vector) {
     double[] product = new double[vector.length];
     Arrays.setAll(
         product,

@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.sundials4j.CrossValidation;
 import org.sundials4j.CrossValidationReport;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
@@ -75,7 +76,11 @@ public record Check(
     return new Check(
         "gradient of " + each.name(),
         () -> CrossValidation.of(each.problem(), each.options(), each.objective()),
-        report -> {},
+        report ->
+            report.reference(
+                each.known().source() + " (largest relative error)",
+                Gradient.class,
+                each.known()::errorIn),
         false);
   }
 

@@ -9,6 +9,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.sundials4j.Backend;
 import org.sundials4j.CrossValidation;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Sundials;
 import org.sundials4j.Tolerances;
@@ -16,6 +17,7 @@ import org.sundials4j.catalogue.Case;
 import org.sundials4j.catalogue.Catalogue;
 import org.sundials4j.catalogue.ClosedForms;
 import org.sundials4j.catalogue.EthaneKinetics;
+import org.sundials4j.catalogue.GradientCase;
 import org.sundials4j.catalogue.IvpTestSet;
 import org.sundials4j.catalogue.RobertsonKinetics;
 
@@ -46,6 +48,22 @@ class CatalogueTest {
     CrossValidation validation =
         CrossValidation.of(problem.problem(), problem.options(), problem.outputTimes());
     assertThat(validation.agrees()).as(validation.report()).isTrue();
+  }
+
+  static List<GradientCase> gradients() {
+    return GradientCase.all();
+  }
+
+  @ParameterizedTest
+  @MethodSource("gradients")
+  void gradientsAgreeAndMatchTheirReferences(GradientCase each) {
+    CrossValidation validation =
+        CrossValidation.of(each.problem(), each.options(), each.objective());
+    assertThat(validation.agrees()).as(validation.report()).isTrue();
+    for (Gradient gradient :
+        List.of(validation.first(Gradient.class), validation.second(Gradient.class))) {
+      assertThat(-Math.log10(each.known().errorIn(gradient))).isGreaterThan(each.known().digits());
+    }
   }
 
   /**
