@@ -3,12 +3,16 @@ package app;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
+import org.sundials4j.Objective;
+import org.sundials4j.OdeFunction;
 import org.sundials4j.OdeProblem;
 import org.sundials4j.Structure;
 import org.sundials4j.Sundials;
@@ -19,6 +23,8 @@ public final class Solve {
   static final int SMALL = 20;
   static final int LARGE = 600;
 
+  private static double factor = 1;
+
   public static void main(String[] tasks) throws IOException {
     for (String task : tasks) {
       switch (task) {
@@ -27,6 +33,8 @@ public final class Solve {
         case "sparse" ->
             report(
                 task, heat(SMALL).structure(Structure.band(1, 1)).build(), LinearSolver.sparse());
+        case "slope" -> reportSlope(task, (t, y, p, ydot) -> ydot[0] = -p[0] * y[0]);
+        case "field" -> reportSlope(task, (t, y, p, ydot) -> ydot[0] = -factor * p[0] * y[0]);
         case "interrupted" -> {
           Thread.currentThread().interrupt();
           Sundials.backend();
@@ -77,6 +85,18 @@ public final class Solve {
     double end = Sundials.backend().solve(watched, options, 1).state(0)[0];
     System.out.printf(
         "%s=%s %s %s%n", task, Sundials.backend().name(), callers, end / problem.initialState()[0]);
+  }
+
+  /** Prints where the derivatives came from, and dy(1)/dp. */
+  private static void reportSlope(String task, OdeFunction f) {
+    Gradient gradient =
+        Sundials.backend()
+            .gradient(
+                OdeProblem.builder(f).initialState(1).parameters(1).build(),
+                IntegratorOptions.defaults(),
+                Objective.terminal(1, (t, y, p) -> y[0]));
+    System.out.printf(
+        Locale.ROOT, "%s=%s %.4f%n", task, gradient.derivativeSource(), gradient.byParameters()[0]);
   }
 
   private static void note(StackWalker.StackFrame frame, Set<String> callers) {

@@ -16,8 +16,9 @@ import org.sundials4j.check.Require;
  * }</pre>
  *
  * <p>The result is immutable, thread-safe and serializable, like the problem. Derivatives that the
- * problem already had are replaced. A dense structure becomes a band or sparse one where that holds
- * on every branch. A captured value that changes later is followed.
+ * problem already had are replaced, but that of its quadratures or initial state stays if their
+ * function is refused. A dense structure becomes a band or sparse one where that holds on every
+ * branch. A captured value that changes later is followed.
  *
  * <p>Each method throws {@link IllegalArgumentException}, naming the method and source line, for a
  * function that it cannot differentiate.

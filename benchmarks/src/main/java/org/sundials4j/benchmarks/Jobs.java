@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.sundials4j.Backend;
+import org.sundials4j.Derivatives;
 import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Objective;
@@ -17,7 +18,8 @@ import org.sundials4j.catalogue.LargeModels;
 
 /** What is timed for the {@link ScaleTable}, by name. These jobs have no twin in C. */
 final class Jobs {
-  private static final IntegratorOptions PLAIN = IntegratorOptions.defaults();
+  private static final IntegratorOptions PLAIN =
+      IntegratorOptions.builder().derivatives(Derivatives.AUTO).build();
 
   /** Each is prepared outside the timing. */
   private static final Map<String, Supplier<Function<Backend, ?>>> ALL =
@@ -27,10 +29,7 @@ final class Jobs {
               "cells-gradient", () -> gradient(CellRates.withAdjoint(500), CellRates.finalMean())),
           Map.entry(
               "cells-derived-gradient",
-              () ->
-                  gradient(
-                      AutoDiff.derive(CellRates.problem(500)),
-                      CellRates.finalMeanWithoutDerivative())),
+              () -> gradient(CellRates.problem(500), CellRates.finalMeanWithoutDerivative())),
           Map.entry("sparse-20k", () -> solve(LargeModels.brusselatorTorus(100), 1)),
           Map.entry("band-100k", () -> solve(LargeModels.brusselatorLine(50_000), 0.1)),
           Map.entry("band-1m", () -> solve(LargeModels.brusselatorLine(500_000), 0.1)),
@@ -45,6 +44,9 @@ final class Jobs {
 
   /** Returns a job, or else the workload of that name. */
   static Function<Backend, ?> named(String name) {
+    if (name.startsWith(FittingTable.PREFIX)) {
+      return FittingTable.job(name);
+    }
     Supplier<Function<Backend, ?>> job = ALL.get(name);
     return job == null ? Workloads.named(name)::run : job.get();
   }
@@ -60,7 +62,9 @@ final class Jobs {
   private static Function<Backend, ?> derived(String name) {
     IntegrationWorkload given = Workloads.integration(name);
     return new IntegrationWorkload(
-            AutoDiff.derive((OdeProblem) given.problem()), given.options(), given.end())
+            given.problem(),
+            given.options().toBuilder().derivatives(Derivatives.AUTO).build(),
+            given.end())
         ::run;
   }
 

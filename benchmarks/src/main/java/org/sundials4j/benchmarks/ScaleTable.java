@@ -25,11 +25,11 @@ final class ScaleTable {
         "Gradient by 500 parameters with `adjointFunction`, in plain solves",
         backend -> FOR_SHORT_JOBS.ratio("cells-gradient", "cells", backend));
     printRow(
-        "The same after `AutoDiff.derive`",
+        "The same with derived derivatives",
         backend -> FOR_SHORT_JOBS.ratio("cells-derived-gradient", "cells", backend));
     for (String name : List.of("robertson-sens", "band-sens")) {
       printRow(
-          name + " after `AutoDiff.derive`, over that with differences",
+          name + " with derived derivatives, over that with differences",
           backend -> FOR_SHORT_JOBS.ratio(name + "-derived", name, backend));
     }
     printRow(

@@ -19,7 +19,8 @@ public final class SpeedTable {
           new Section("errors", false, ErrorTable::print),
           new Section("mixed", false, MixedTable::print),
           new Section("parallel", false, ParallelTable::print),
-          new Section("scale", false, ScaleTable::print));
+          new Section("scale", false, ScaleTable::print),
+          new Section("fitting", false, FittingTable::print));
 
   private SpeedTable() {}
 

@@ -3,6 +3,7 @@ package org.sundials4j.benchmarks;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.sundials4j.Derivatives;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.Method;
@@ -23,7 +24,10 @@ final class Workloads {
   static Map<String, Supplier<Workload>> yardstick() {
     IntegratorOptions plain = IntegratorOptions.defaults();
     IntegratorOptions sensitive =
-        plain.toBuilder().sensitivities(Sensitivities.allParameters()).build();
+        plain.toBuilder()
+            .sensitivities(Sensitivities.allParameters())
+            .derivatives(Derivatives.DIFFERENCES) // As the twins in C.
+            .build();
     Map<String, Supplier<Workload>> all = new LinkedHashMap<>();
     all.put("robertson", Workloads::robertson);
     all.put(

@@ -39,7 +39,13 @@ class EmbeddingTest {
         .containsAll(pure)
         .filteredOn(name -> !pure.contains(name))
         .containsExactlyInAnyOrder(
-            "sundials4j", "sundials4j-bindings", "sundials4j-bindings-linux-x86_64", "javacpp");
+            "sundials4j",
+            "sundials4j-bindings",
+            "sundials4j-bindings-linux-x86_64",
+            "javacpp",
+            "sundials4j-autodiff",
+            "asm",
+            "asm-tree");
   }
 
   private static List<String> artifacts(Application application) {
@@ -80,6 +86,40 @@ class EmbeddingTest {
     Outcome outcome = start.of(Application.PURE, jdk).run("Solve", "dense", "sparse");
     outcome.succeeded().printedNoOtherOutput().solvedOn("java", "dense", "sparse");
     assertThat(outcome.errors()).containsOnlyOnce("sundials4j-bindings is not on the class path");
+  }
+
+  @ParameterizedTest
+  @MethodSource("everyWay")
+  void oneDependencyGivesExactDerivatives(Jdk jdk, Start start) {
+    Outcome outcome = start.of(Application.BOTH, jdk).withNativeAccess().run("Solve", "slope");
+    assertThat(outcome.succeededSilently().values("slope")).containsExactly("DERIVED -0.3679");
+  }
+
+  @ParameterizedTest
+  @MethodSource("everyWay")
+  void aFieldIsReadUnlessItsModuleIsClosed(Jdk jdk, Start start) {
+    Outcome outcome =
+        start
+            .of(Application.BOTH, jdk)
+            .withNativeAccess()
+            .run("Solve", "field", "field")
+            .succeeded();
+    if (start == Start.MODULE_PATH) {
+      assertThat(outcome.values("field")).hasSize(2).containsOnly("DIFFERENCES -0.3679");
+      assertThat(outcome.errors()).containsOnlyOnce("does not open app to org.sundials4j.autodiff");
+    } else {
+      assertThat(outcome.succeededSilently().values("field"))
+          .hasSize(2)
+          .containsOnly("DERIVED -0.3679");
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("everyWay")
+  void withoutAutodiffDifferencesNeedNoExcuse(Jdk jdk, Start start) {
+    Outcome outcome =
+        start.of(Application.PURE, jdk).with("-Dsundials.backend=java").run("Solve", "slope");
+    assertThat(outcome.succeededSilently().values("slope")).containsExactly("DIFFERENCES -0.3679");
   }
 
   @ParameterizedTest

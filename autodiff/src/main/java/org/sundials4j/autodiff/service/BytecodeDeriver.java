@@ -12,44 +12,38 @@ import org.sundials4j.spi.Deriver;
 
 /** The {@link Deriver} that reads bytecode. */
 public final class BytecodeDeriver implements Deriver {
-  /** So many choices between branches cost little beside the rest of a step. */
-  private static final int PER_STEP = 128;
-
-  /** The backward pass restarts at each observation, which takes many steps. */
-  private static final int PER_RESTART = 4096;
-
   @Override
   public Derivation derive(OdeFunction function, int outputs) {
-    return new CachedDerivation(Forms.of(function), outputs, PER_STEP);
+    return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
   public Derivation derive(DaeFunction function, int outputs) {
-    return new CachedDerivation(Forms.of(function), outputs, PER_STEP);
+    return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
   public Derivation derive(NonlinearFunction function, int outputs) {
-    return new CachedDerivation(Forms.of(function), outputs, PER_STEP);
+    return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
   public Derivation derive(InitialStateFunction function, int outputs) {
-    return new CachedDerivation(Forms.of(function), outputs, PER_RESTART);
+    return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
   public Derivation derive(Objective.Value function) {
-    return new CachedDerivation(Forms.of(function), 1, PER_STEP);
+    return new CachedDerivation(Forms.of(function), 1, Budget.USUAL);
   }
 
   @Override
   public Derivation derive(Objective.Observation function) {
-    return new CachedDerivation(Forms.of(function), 1, PER_RESTART);
+    return new CachedDerivation(Forms.of(function), 1, Budget.OBSERVATION);
   }
 
   @Override
   public Derivation derive(RootFunctional.Value function) {
-    return new CachedDerivation(Forms.of(function), 1, PER_RESTART);
+    return new CachedDerivation(Forms.of(function), 1, Budget.USUAL);
   }
 }

@@ -27,7 +27,7 @@ final class CachedDerivation implements Derivation {
 
   private final VectorFunction function;
   private final int outputs;
-  private final int cheap;
+  private final Budget budget;
   private long credit = FIRST_CREDIT;
   private @Nullable Template template;
   private @Nullable Binding binding;
@@ -35,10 +35,10 @@ final class CachedDerivation implements Derivation {
   private String place = "the function";
   private String refusal = "";
 
-  CachedDerivation(VectorFunction function, int outputs, int cheap) {
+  CachedDerivation(VectorFunction function, int outputs, Budget budget) {
     this.function = function;
     this.outputs = outputs;
-    this.cheap = cheap;
+    this.budget = budget;
   }
 
   @Override
@@ -94,7 +94,7 @@ final class CachedDerivation implements Derivation {
       }
       if (credit >= PRICE) {
         credit -= PRICE;
-        TemplateMaker maker = new TemplateMaker(function, point, dimensions, turnLimit, cheap);
+        TemplateMaker maker = new TemplateMaker(function, point, dimensions, turnLimit, budget);
         Template made =
             known.stream()
                 .filter(each -> each.longestData() < Integer.MAX_VALUE)

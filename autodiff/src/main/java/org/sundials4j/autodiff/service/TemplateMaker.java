@@ -18,16 +18,16 @@ import org.sundials4j.autodiff.trace.VectorFunction;
 /**
  * Traces and compiles a function. Its captured doubles become data, unless it can be read only, or
  * at much less cost, with them as constants.
- *
- * @param cheap how many choices between branches cost little beside the work around a call
  */
 record TemplateMaker(
-    VectorFunction function, Sample point, Dimensions dimensions, int turnLimit, int cheap) {
+    VectorFunction function, Sample point, Dimensions dimensions, int turnLimit, Budget budget) {
   /** Longer arrays may be tables, and an index that varies is cheap only in one of constants. */
   private static final int SHORT_ARRAY = 16;
 
-  /** So many times the cheap number of choices is still affordable. */
-  private static final int TOLERANCE = 16;
+  /** So many choices between branches cost little beside the rest of a step. */
+  private static final int FEW_CHOICES = 128;
+
+  private static final int MOST_CHOICES = 2048;
 
   private static final int CHOICES_PER_INPUT = 50;
 
@@ -41,12 +41,9 @@ record TemplateMaker(
     Candidate first = trace(Integer.MAX_VALUE);
     Candidate best = first;
     Candidate last = first;
-    while (last.choices() > cheap && last.general().longestData() > 0) {
+    while (mayImprove(last)) {
       last = trace(last.general().longestData() > SHORT_ARRAY ? SHORT_ARRAY : 0);
       best = last.choices() < best.choices() / 2 ? last : best;
-      if (last.general().exhausted()) {
-        break;
-      }
     }
     // Only with constants does a refusal have the cause that the user can see.
     return finish(best, first.general().captures(), last.general().refusal());
@@ -58,9 +55,17 @@ record TemplateMaker(
     return finish(only, relative.family(), only.general().refusal());
   }
 
+  /** A graph that is too large can shrink much only by its tables. */
+  private static boolean mayImprove(Candidate candidate) {
+    GeneralTrace general = candidate.general();
+    return candidate.choices() > FEW_CHOICES
+        && general.longestData() > (general.exhausted() ? SHORT_ARRAY : 0);
+  }
+
   private Candidate trace(int longestData) {
     Templates.TRACES.increment();
-    GeneralTrace general = GeneralTrace.of(function, dimensions, turnLimit, longestData);
+    GeneralTrace general =
+        GeneralTrace.of(function, dimensions, turnLimit, longestData, budget.nodes(dimensions));
     Trace trace = general.trace();
     if (trace == null) {
       return new Candidate(general, longestData, Long.MAX_VALUE);
@@ -96,7 +101,7 @@ record TemplateMaker(
     long burden = candidate.choices() + candidate.general().constants() / COST_OF_A_CHOICE;
     long inputs = dimensions.start(dimensions.inputs().size());
     long arithmetic = Math.max(0, trace.graph().size() / COST_OF_A_CHOICE - candidate.choices());
-    if (burden > (long) TOLERANCE * cheap + CHOICES_PER_INPUT * inputs + arithmetic) {
+    if (burden > MOST_CHOICES + CHOICES_PER_INPUT * inputs + arithmetic) {
       throw new IllegalArgumentException(
           "cannot differentiate "
               + trace.entry()

@@ -21,31 +21,33 @@ public record GeneralTrace(
     int longestData,
     int constants,
     boolean records) {
-  /**
-   * Nobody has asked for this trace, so it may take only about a second, and a tenth of the heap.
-   */
-  private static final long MOST_NODES =
-      Math.min(1_000_000, Runtime.getRuntime().maxMemory() / 2000);
+  private static final int INSTRUCTIONS_PER_NODE = 16;
 
-  private static final long MOST_INSTRUCTIONS = 10_000_000;
+  /** Hardly any function has fewer. */
+  private static final long NODES_PER_OUTPUT = 6;
 
   /**
    * Traces a function.
    *
    * @param longestData the longest array whose elements become data; with 0 not even scalars do
+   * @param nodes the size of graph beyond which it is refused
    */
   public static GeneralTrace of(
-      VectorFunction function, Dimensions dimensions, int turnLimit, int longestData) {
+      VectorFunction function, Dimensions dimensions, int turnLimit, int longestData, long nodes) {
     Locations unstable = new Locations();
     Captures first = null;
     while (true) {
       Tracer tracer = new Tracer(unstable, turnLimit);
-      tracer.limit(MOST_NODES, MOST_INSTRUCTIONS);
+      tracer.limit(nodes, INSTRUCTIONS_PER_NODE * nodes);
       CaptureLog log = new CaptureLog(tracer, dimensions, longestData);
       tracer.heap.reader = log;
       Locations carried = new Locations();
       Optional<Trace> trace;
       try {
+        if (dimensions.start(dimensions.inputs().size()) + NODES_PER_OUTPUT * dimensions.outputs()
+            > nodes) {
+          throw tracer.stack.refuse("it has too many unknowns to be traced unasked");
+        }
         Object root = log.begin((Instance) tracer.heap.adopt(function, VectorFunction.class));
         trace = tracer.attempt(root, dimensions, carried);
       } catch (RuntimeException | LinkageError e) {

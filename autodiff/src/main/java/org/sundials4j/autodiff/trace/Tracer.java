@@ -93,6 +93,7 @@ public final class Tracer {
   }
 
   private List<Node> run(Object function, Dimensions dimensions) {
+
     Node time = graph.input(0, 0);
     List<Instance> inputs = new ArrayList<>();
     for (int length : dimensions.inputs()) {
