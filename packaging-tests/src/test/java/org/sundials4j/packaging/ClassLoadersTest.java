@@ -48,6 +48,17 @@ class ClassLoadersTest {
     assertThat(outcome.solvedOn("native", "derived").values("derived")).hasSize(4);
   }
 
+  @Test
+  void aSharedLibraryKeepsNoApplicationWhoseFunctionsItDerived() {
+    List<Path> library = Application.BOTH.jars().stream().skip(1).toList();
+    Launch launch =
+        new Launch(Jdk.newest())
+            .with(AWAIT, "-Dsundials.backend=java", "-Dshared=" + Launch.path(library));
+    Outcome outcome = host(launch, Application.BOTH, "app.Solve", "slope", "field");
+    assertThat(outcome.values("field")).hasSize(4).containsOnly("DERIVED -0.3679");
+    assertThat(outcome.values("collected")).containsExactly("true");
+  }
+
   /** JavaCPP gets further where java.lang is open, as containers often have it. */
   @ParameterizedTest
   @ValueSource(strings = {"java.util", "java.lang"})
