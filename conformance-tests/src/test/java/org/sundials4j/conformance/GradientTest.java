@@ -91,10 +91,7 @@ class GradientTest {
     GradientCase example = GradientCase.cvadx(RobertsonKinetics.problem());
     for (int k = 0; k < 40; k++) {
       IntegratorOptions options =
-          example.options().toBuilder()
-              .tolerances(1e-8 * (1 + 1e-3 * k), 1e-16)
-              .derivatives(Derivatives.DIFFERENCES)
-              .build();
+          example.options().toBuilder().tolerances(1e-8 * (1 + 1e-3 * k), 1e-16).build();
       double[] byStart =
           backend.gradient(example.problem(), options, example.objective()).byInitialState();
       assertThat(byStart[2] - byStart[1]).isCloseTo(3.4102919e4 - 3.4102917e4, within(1.5e-3));
