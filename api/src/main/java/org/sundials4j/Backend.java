@@ -57,20 +57,27 @@ public interface Backend {
    * Returns a state at which f is zero, with any sensitivities that {@code options} asks for. It is
    * the isolated root, stable or not, that Newton's method finds from the initial state. If there
    * is none, as when quantities are conserved, or if f depends on time or there are events, the
-   * problem is integrated until it comes to rest.
+   * problem is integrated until it comes to rest. For the state that the solution tends to, use
+   * {@link #settle}.
    */
   NonlinearSolution steadyState(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration);
 
   /** Returns the steady state, with tolerances of 1e-8 and 1e-12 for any integration. */
   default NonlinearSolution steadyState(OdeProblem problem, NonlinearOptions options) {
-    return steadyState(
-        problem, options, IntegratorOptions.builder().tolerances(1e-8, 1e-12).build());
+    return steadyState(problem, options, untilRest());
   }
 
   /**
    * Returns the state that the solution tends to from its initial state, with any sensitivities
-   * that {@code options} asks for. Conserved quantities keep their initial values.
+   * that {@code options} asks for. Conserved quantities keep their initial values, and the
+   * sensitivities account for how those depend on the parameters.
+   *
+   * <p>The state is a root of f to rounding, and is stable against any disturbance but one of the
+   * components that were exactly zero all along, such as absent species.
+   *
+   * @throws SolverException with {@code NO_STEADY_STATE} if the solution oscillates, grows, or ends
+   *     on a root that is otherwise unstable
    */
   default NonlinearSolution settle(
       OdeProblem problem, NonlinearOptions options, IntegratorOptions integration) {
@@ -79,7 +86,38 @@ public interface Backend {
 
   /** Returns the state that the solution tends to, integrating at tolerances of 1e-8 and 1e-12. */
   default NonlinearSolution settle(OdeProblem problem, NonlinearOptions options) {
-    return settle(problem, options, IntegratorOptions.builder().tolerances(1e-8, 1e-12).build());
+    return settle(problem, options, untilRest());
+  }
+
+  /**
+   * Returns a problem that starts from the state to which {@code before} {@linkplain #settle
+   * settles} on this backend, in place of its own initial state. The start follows the parameters,
+   * so sensitivities, gradients and {@link OdeProblem#withParameters} account for it.
+   *
+   * <p>Settling happens here and whenever the parameters change, and throws if it fails. Its
+   * sensitivities, to all parameters that are not held, are computed only when they are needed.
+   *
+   * @param before a problem with the same unknowns and parameters, such as the same one at a
+   *     stimulus of zero
+   * @param held the indices of the parameters that keep their values in {@code before} while it
+   *     settles; the others must be equal in both problems, and are shared
+   */
+  default OdeProblem preequilibrate(
+      OdeProblem problem,
+      OdeProblem before,
+      NonlinearOptions options,
+      IntegratorOptions integration,
+      int... held) {
+    return SettledStart.of(this, problem, before, options, integration, held);
+  }
+
+  /** Returns a problem that starts from a settled state, found with default options. */
+  default OdeProblem preequilibrate(OdeProblem problem, OdeProblem before, int... held) {
+    return preequilibrate(problem, before, NonlinearOptions.defaults(), untilRest(), held);
+  }
+
+  private static IntegratorOptions untilRest() {
+    return IntegratorOptions.builder().tolerances(1e-8, 1e-12).build();
   }
 
   /** The service through which {@link Sundials} finds backends. Not for use by applications. */

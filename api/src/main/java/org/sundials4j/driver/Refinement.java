@@ -1,6 +1,8 @@
 package org.sundials4j.driver;
 
 import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.sundials4j.Counter;
 import org.sundials4j.SolverException;
@@ -38,9 +40,15 @@ final class Refinement implements AutoCloseable {
   private final boolean krylov;
   private final double[] rowWeights;
   private final double[] columnWeights;
+  private final int mostRounds;
   private boolean ready;
 
   Refinement(Engine engine, RootMatrix matrix) {
+    this(engine, matrix, MOST_ROUNDS);
+  }
+
+  Refinement(Engine engine, RootMatrix matrix, int mostRounds) {
+    this.mostRounds = mostRounds;
     this.matrix = matrix;
     model = matrix.model();
     krylov = matrix.plan() instanceof LinearPlan.Krylov;
@@ -69,17 +77,30 @@ final class Refinement implements AutoCloseable {
     }
   }
 
-  /** Returns the solution of J s = −∂F/∂p. */
-  double[] sensitivity(RootDerivatives derivatives, int parameter) {
+  /** Returns the solution of J s = −∂F/∂p for each of these parameters. */
+  Map<Integer, double[]> sensitivities(RootDerivatives derivatives, int[] parameters) {
+    Map<Integer, double[]> sensitivities = new TreeMap<>();
     double[] b = new double[model.size()];
-    derivatives.byParameter(parameter, b);
-    Arrays.setAll(b, i -> -b[i]);
-    return solve(b);
+    for (int parameter : parameters) {
+      derivatives.byParameter(parameter, b);
+      Arrays.setAll(b, i -> -b[i]);
+      sensitivities.put(parameter, solve(b));
+    }
+    return sensitivities;
   }
 
   /** Almost no vector is in the range of a singular matrix, but each ∂F/∂p may be. */
   void requireRegular() {
     solve(RootDerivatives.probe(model.residualScaling(), 0));
+  }
+
+  /** Returns whether {@link #solveOnce} is good to a few digits, or aborts if no solve is. */
+  boolean isWellConditioned() {
+    double[] b = RootDerivatives.probe(model.residualScaling(), 0);
+    double[] x = solve(b);
+    double[] error = matrix.plan() instanceof LinearPlan.Factored ? solveOnce(b) : x.clone();
+    Arrays.setAll(error, i -> error[i] - x[i]);
+    return norm(error, columnWeights) <= 100 * ACCEPTABLE * norm(x, columnWeights);
   }
 
   /** Returns a solution that a factorization gives unrefined, and any other solver refined. */
@@ -120,7 +141,7 @@ final class Refinement implements AutoCloseable {
   private boolean refine(double[] b, double size, double[] x, double[] residual) {
     double residualNorm = norm(residual, rowWeights);
     double error = Double.POSITIVE_INFINITY;
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0; round < mostRounds; round++) {
       long refusals = model.guard().refusals();
       if (!system.solve(
           residual, Math.max(KRYLOV_REDUCTION * residualNorm, KRYLOV_TARGET * size / 2))) {

@@ -3,7 +3,6 @@ package org.sundials4j.driver;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Counter;
 import org.sundials4j.NonlinearOptions;
@@ -241,6 +240,6 @@ final class RootFinding {
   }
 
   private boolean any(IntPredicate condition) {
-    return Lockstep.onAny(model.space(), IntStream.range(0, model.size()).anyMatch(condition));
+    return model.norms().anyComponent(condition);
   }
 }

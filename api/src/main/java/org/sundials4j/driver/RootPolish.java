@@ -2,12 +2,10 @@ package org.sundials4j.driver;
 
 import java.util.Arrays;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.sundials4j.Counter;
 import org.sundials4j.model.BackwardError;
 import org.sundials4j.model.BestPoint;
 import org.sundials4j.model.IterateMatrix;
-import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.NonlinearModel;
 import org.sundials4j.model.RootSystem;
 import org.sundials4j.model.UnknownSizes;
@@ -162,6 +160,6 @@ final class RootPolish {
   }
 
   private boolean any(IntPredicate condition) {
-    return Lockstep.onAny(model.space(), IntStream.range(0, u.length).anyMatch(condition));
+    return model.norms().anyComponent(condition);
   }
 }

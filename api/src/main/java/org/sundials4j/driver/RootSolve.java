@@ -3,7 +3,6 @@ package org.sundials4j.driver;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.sundials4j.NonlinearOptions;
@@ -31,7 +30,7 @@ final class RootSolve {
   private final int[] chosen;
   private final RootFinding finding;
   private final NonlinearModel model;
-  private final Map<Integer, double[]> sensitivities = new TreeMap<>();
+  private Map<Integer, double[]> sensitivities = Map.of();
 
   /**
    * Prepares a solve. With {@code differentiated}, it will take derivatives whatever the options.
@@ -146,9 +145,7 @@ final class RootSolve {
       if (proveRegular) {
         forward.requireRegular();
       }
-      for (int parameter : chosen) {
-        sensitivities.put(parameter, forward.sensitivity(derivatives, parameter));
-      }
+      sensitivities = forward.sensitivities(derivatives, chosen);
     }
     return point();
   }

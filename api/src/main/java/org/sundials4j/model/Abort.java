@@ -25,6 +25,13 @@ public final class Abort extends RuntimeException {
         || reason == SolverException.Reason.OTHER_PROCESS_FAILED;
   }
 
+  /** Throws this on if the solve was ended from outside. */
+  public void throwIfRequested() {
+    if (isRequested(reason)) {
+      throw this;
+    }
+  }
+
   public SolverException.Reason reason() {
     return reason;
   }

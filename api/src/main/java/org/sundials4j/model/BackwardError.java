@@ -2,6 +2,7 @@ package org.sundials4j.model;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 
 /**
@@ -55,35 +56,42 @@ public final class BackwardError {
     return true;
   }
 
-  /**
-   * Returns whether F is zero to rounding. A component such as exp(u) − 1 does not respond to the
-   * last digits of u, so the perturbation grows until it does.
-   */
+  /** Returns whether F is zero to rounding. */
   public boolean isRounding() {
-    double precision = model.options().functionPrecision();
+    return covers(roundingLevels(true));
+  }
+
+  /** Returns a bound on the rounding error in each component of F. */
+  public double[] roundingLevels() {
+    return roundingLevels(false);
+  }
+
+  /**
+   * Returns a few times the change in each component when the last digits of u change. One such as
+   * exp(u) − 1 does not respond to those, so the perturbation grows until it does.
+   */
+  private double[] roundingLevels(boolean untilExceeded) {
+    double least = 2 * model.options().functionPrecision();
+    double most = Math.max(LARGEST_ROUNDING, least);
     double[] levels = new double[u.length];
-    double[] changes = new double[u.length];
-    for (double error = 2 * precision; error < 1; error *= 8) {
+    for (double error = least; error < 1; error *= 8) {
       double relative = error;
-      double cap = Math.max(LARGEST_ROUNDING, 2 * precision);
-      for (int probe = 0; probe < PROBES && !covers(levels); probe++) {
+      double[] known = levels.clone();
+      double[] changes = new double[u.length];
+      for (int probe = 0;
+          probe < (error == least ? 2 : 1) * PROBES && !(untilExceeded && covers(levels));
+          probe++) {
         probe(
-            j -> Math.min(relative * Math.abs(u[j]), cap * model.stateScaling().size(u, j)),
+            j -> Math.min(relative * Math.abs(u[j]), most * model.stateScaling().size(u, j)),
             changes);
+        Arrays.setAll(levels, i -> known[i] > 0 ? known[i] : 4 * changes[i]);
       }
-      boolean exceeded = false;
-      for (int i = 0; i < u.length; i++) {
-        levels[i] = levels[i] == 0 ? 4 * changes[i] : levels[i];
-        exceeded |= levels[i] > 0 && Math.abs(f[i]) > levels[i];
-      }
-      if (Lockstep.onAny(model.space(), exceeded)) {
-        return false;
-      }
-      if (covers(levels)) {
-        return true;
+      if (!any(i -> levels[i] == 0 && f[i] != 0)
+          || (untilExceeded && any(i -> levels[i] > 0 && Math.abs(f[i]) > levels[i]))) {
+        break;
       }
     }
-    return false;
+    return levels;
   }
 
   /**
@@ -126,10 +134,10 @@ public final class BackwardError {
   }
 
   private boolean covers(double[] changes) {
-    boolean exceeded = false;
-    for (int i = 0; i < f.length && !exceeded; i++) {
-      exceeded = Math.abs(f[i]) > changes[i];
-    }
-    return !Lockstep.onAny(model.space(), exceeded);
+    return !any(i -> Math.abs(f[i]) > changes[i]);
+  }
+
+  private boolean any(IntPredicate condition) {
+    return model.norms().anyComponent(condition);
   }
 }

@@ -1,5 +1,7 @@
 package org.sundials4j.model;
 
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.sundials4j.VectorSpace;
 import org.sundials4j.kernel.Kernels;
 
@@ -79,6 +81,11 @@ public final class Norms {
 
   public double rootMeanSquare(double[] v, double[] weights) {
     return rootMeanSquare(kernels.dot(v, v, weights));
+  }
+
+  /** Returns whether a condition holds for some component, given by its index in its process. */
+  public boolean anyComponent(IntPredicate condition) {
+    return any(IntStream.range(0, localSize).anyMatch(condition));
   }
 
   /** Returns the inner product of two whole vectors. */

@@ -28,10 +28,10 @@ public final class RootDerivatives {
     zero = new double[root.length];
     double[] floors = new double[root.length];
     Arrays.setAll(floors, i -> model.stateScaling().size(root, i) - Math.abs(root[i]));
-    double[] scales = model.options().sensitivities().scales().orElse(model.problem().parameters());
-    variables = new Variables(model, model.parameters(), floors, Variables.sizesOf(scales));
+    variables = variables(floors);
     quotient =
         differencesOf(
+            variables,
             (t, u, none, p, out) -> {
               model.counters().add(Counter.FUNCTION_CALLS_FOR_SENSITIVITIES);
               return model.evaluateOnScratch(u, p, out);
@@ -39,7 +39,12 @@ public final class RootDerivatives {
             model.problem().sensitivityFunction().isPresent() ? 0 : root.length);
   }
 
-  private DifferenceQuotient differencesOf(Mapping function, int length) {
+  private Variables variables(double[] floors) {
+    double[] scales = model.options().sensitivities().scales().orElse(model.problem().parameters());
+    return new Variables(model, model.parameters(), floors, Variables.sizesOf(scales));
+  }
+
+  private DifferenceQuotient differencesOf(Variables variables, Mapping function, int length) {
     Differences differences =
         model.options().sensitivities().differences().orElse(Differences.fourthOrder());
     return new DifferenceQuotient(variables, function, false, length, differences, TOLERANCE);
@@ -147,14 +152,20 @@ public final class RootDerivatives {
           model.call(name, byState, () -> supplied.evaluate(lendRoot(), p, byState, byParameters))
               && model.guard().returned(name, NonlinearModel.NO_TIME, byParameters));
     } else {
-      DifferenceQuotient ofValue = differencesOf(value, 1);
+      DifferenceQuotient ofValue = differencesOf(variables, value, 1);
+      // An unknown that F sees as nearly zero may be of full size to g, if differences resolve it.
+      DifferenceQuotient byValues = differencesOf(variables(zero), value, 1);
       double[] unit = new double[root.length];
       for (long component = 0; component < model.norms().globalSize(); component++) {
         int i = model.norms().localIndex(component);
         if (i >= 0) {
           unit[i] = 1;
         }
-        require(difference(ofValue, unit, -1, scalar));
+        boolean small =
+            i >= 0 && root[i] != 0 && Math.abs(root[i]) < 1e-2 * model.stateScaling().sizes()[i];
+        if (!model.norms().any(small) || !isResolved(byValues, unit, scalar)) {
+          require(difference(ofValue, unit, -1, scalar));
+        }
         if (i >= 0) {
           byState[i] = scalar[0];
           unit[i] = 0;
@@ -167,6 +178,11 @@ public final class RootDerivatives {
     }
     require(value.evaluate(0, lendRoot(), Line.NONE, model.parameters().lend(), scalar));
     return scalar[0];
+  }
+
+  /** Writes a derivative, and returns whether it stands well above its rounding noise. */
+  private boolean isResolved(DifferenceQuotient of, double[] direction, double[] out) {
+    return difference(of, direction, -1, out) && of.noise()[0] < TOLERANCE * Math.abs(out[0]);
   }
 
   /** Ends the solve if a callback refused: at the root there is nowhere else to try. */

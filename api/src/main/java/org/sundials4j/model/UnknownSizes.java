@@ -71,6 +71,9 @@ public final class UnknownSizes {
   private double[] measure(boolean all) {
     long refusals = model.guard().refusals();
     int[] levels = IntStream.range(0, u.length).map(this::level).toArray();
+    if (!all) { // Differences by a value this near the typical size lose few digits.
+      Arrays.setAll(sizes, j -> levels[j] == 0 ? Math.abs(u[j]) : sizes[j]);
+    }
     int lowest = (int) model.space().max(IntStream.of(levels).max().orElse(0));
     for (int level = all ? 0 : 1; level <= lowest; level++) {
       int wanted = level;
@@ -157,7 +160,7 @@ public final class UnknownSizes {
   private static double multiple(double curvatureLength, double resolvingSize) {
     boolean unresolved = resolvingSize > 2 * RATIO && Double.isFinite(resolvingSize);
     double multiple = Math.min(curvatureLength, unresolved ? resolvingSize : 1);
-    return multiple > 1 / RATIO && multiple < RATIO ? 1 : multiple;
+    return multiple > 0.3 && multiple < RATIO ? 1 : multiple;
   }
 
   private void resize(int j, double multiple) {

@@ -19,7 +19,10 @@ import org.sundials4j.NonlinearOptions;
 import org.sundials4j.NonlinearProblem;
 import org.sundials4j.NonlinearSolution;
 import org.sundials4j.NonlinearStrategy;
+import org.sundials4j.OdeProblem;
+import org.sundials4j.RootFunctional;
 import org.sundials4j.SolverException;
+import org.sundials4j.Statistics;
 import org.sundials4j.Sundials;
 import org.sundials4j.catalogue.MinpackSystems;
 
@@ -30,7 +33,10 @@ class MinpackSystemsTest {
 
   /** Returns the names of those that fail, having checked each root and best point against F. */
   static Set<String> unsolved(Backend backend, NonlinearStrategy strategy, int factor) {
-    NonlinearOptions options = NonlinearOptions.builder().strategy(strategy).build();
+    return unsolved(backend, Roots.by(strategy), factor);
+  }
+
+  private static Set<String> unsolved(Backend backend, NonlinearOptions options, int factor) {
     Set<String> unsolved = new TreeSet<>();
     for (MinpackSystems.Entry entry : MinpackSystems.all()) {
       NonlinearProblem problem = entry.from(factor);
@@ -67,6 +73,59 @@ class MinpackSystemsTest {
   void trustRegionSolvesAsManyAsMinpack() {
     assertThat(MinpackSystems.all()).hasSize(22);
     assertThat(unsolved(JAVA, NonlinearStrategy.trustRegion(), 1)).hasSizeLessThanOrEqualTo(2);
+  }
+
+  @Test
+  void autoGoesOnWithTheTrustRegionUnlessAStrategyIsChosen() throws Exception {
+    Backend auto = Sundials.backend("auto");
+    assertThat(unsolved(auto, Transport.copy(Roots.DEFAULTS), 1)).containsExactly("Chebyquad 8");
+    assertThat(unsolved(auto, NonlinearStrategy.lineSearch(), 1))
+        .isEqualTo(unsolved(NATIVE, Roots.DEFAULTS, 1))
+        .hasSize(4);
+  }
+
+  @Test
+  void theWorkOfBothSearchesIsCounted() {
+    NonlinearProblem brown = MinpackSystems.named("Brown almost-linear 30");
+    Statistics stalled =
+        Odes.failure(
+                SolverException.Reason.SINGULAR_JACOBIAN, () -> NATIVE.solve(brown, Roots.DEFAULTS))
+            .statistics();
+    Statistics dogleg = JAVA.solve(brown, Roots.by(NonlinearStrategy.trustRegion())).statistics();
+    Backend auto = Sundials.backend("auto");
+    assertThat(auto.solve(brown, Roots.DEFAULTS).statistics().functionCalls())
+        .isEqualTo(stalled.functionCalls() + dogleg.functionCalls());
+    OdeProblem flow =
+        OdeProblem.builder((t, y, p, ydot) -> brown.function().evaluate(y, p, ydot))
+            .initialState(brown.initialGuess())
+            .build();
+    assertThat(auto.steadyState(flow, Roots.DEFAULTS).statistics().steps()).isZero();
+    assertThat(auto.gradient(brown, Roots.DEFAULTS, RootFunctional.of((u, p) -> u[0])).value())
+        .isCloseTo(1, within(0.01));
+  }
+
+  /** Prints how many systems the default backend solves. */
+  static final class Program {
+    private Program() {}
+
+    public static void main(String[] args) {
+      int solved = 0;
+      for (MinpackSystems.Entry entry : MinpackSystems.all()) {
+        try {
+          Sundials.backend().solve(entry.from(1), NonlinearOptions.defaults());
+          solved++;
+        } catch (SolverException e) {
+          System.out.print(entry.name() + " failed. ");
+        }
+      }
+      System.out.print(Sundials.backend().name() + " solved " + solved);
+    }
+  }
+
+  @Test
+  void autoDoesSoWithoutTheNativeBackend() throws Exception {
+    assertThat(ChildJvm.run(Program.class, ChildJvm.without("javacpp"), List.of()).output())
+        .endsWith("java solved 21");
   }
 
   static Stream<Arguments> strategies() {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.sundials4j.Derivatives;
 import org.sundials4j.KrylovSolver;
 import org.sundials4j.LinearSolver;
 import org.sundials4j.NonlinearOptions;
@@ -22,6 +23,11 @@ final class Roots {
       NonlinearOptions.builder().sensitivities(Sensitivities.allParameters()).build();
 
   private Roots() {}
+
+  /** Returns options for all sensitivities: derived where that is possible, and differenced. */
+  static List<NonlinearOptions> bothDerivatives() {
+    return List.of(SENSITIVE, SENSITIVE.toBuilder().derivatives(Derivatives.DIFFERENCES).build());
+  }
 
   static NonlinearProblem scalar(DoubleUnaryOperator f, double guess) {
     return NonlinearProblem.builder((u, p, out) -> out[0] = f.applyAsDouble(u[0]))
