@@ -23,7 +23,7 @@ record DerivedObjective(Completion completion, InitialValueProblem problem) {
 
   private Objective of(Objective.Integral term) {
     Objective.Value g = term.integrand();
-    return derive(term.derivative(), deriver -> deriver.derive(g), problem.initialTime())
+    return derive(term.derivative(), deriver -> deriver.ofIntegrand(g), problem.initialTime())
         .<Objective.Derivative>map(
             f -> (t, y, p, byState, byParameters) -> f.at(t, y, p).gradient(byState, byParameters))
         .or(term::derivative)
@@ -33,7 +33,7 @@ record DerivedObjective(Completion completion, InitialValueProblem problem) {
 
   private Objective of(Objective.Observations term) {
     Objective.Observation g = term.observation();
-    return derive(term.derivative(), deriver -> deriver.derive(g), 0)
+    return derive(term.derivative(), deriver -> deriver.ofObservation(g), 0)
         .<Objective.ObservationDerivative>map(
             f -> (k, y, p, byState, byParameters) -> f.at(k, y, p).gradient(byState, byParameters))
         .or(term::derivative)

@@ -166,7 +166,7 @@ public final class DerivedProblem {
           completion.derive(
               dae.sensitivityFunction().isPresent()
                   || (gradient && dae.adjointFunction().isPresent()),
-              deriver -> deriver.derive(dae.function(), y.length),
+              deriver -> deriver.ofDae(dae.function(), y.length),
               t,
               y,
               dae.initialDerivative(),
@@ -177,7 +177,7 @@ public final class DerivedProblem {
           completion.derive(
               ode.sensitivityFunction().isPresent()
                   || (gradient && ode.adjointFunction().isPresent()),
-              deriver -> deriver.derive(ode.function(), y.length),
+              deriver -> deriver.ofOde(ode.function(), y.length),
               t,
               y,
               p);
@@ -204,7 +204,7 @@ public final class DerivedProblem {
     completion
         .derive(
             given.quadratureSensitivityFunction().isPresent(),
-            deriver -> deriver.derive(integrand, given.quadratureCount()),
+            deriver -> deriver.ofOde(integrand, given.quadratureCount()),
             given.initialTime(),
             given.initialState(),
             given.parameters())
@@ -244,7 +244,7 @@ public final class DerivedProblem {
             function ->
                 completion.derive(
                     variant.initialStateDerivative().isPresent(),
-                    deriver -> deriver.derive(function, variant.size()),
+                    deriver -> deriver.ofInitialState(function, variant.size()),
                     0,
                     variant.parameters()))
         .map(y0 -> new DerivedFunction(y0, 1, forResults(y0)))

@@ -55,7 +55,8 @@ public final class DerivedRoot {
   /** Returns the problem with the derivatives that it lacked. */
   public NonlinearProblem problem() {
     return derive(
-            given.sensitivityFunction(), deriver -> deriver.derive(given.function(), given.size()))
+            given.sensitivityFunction(),
+            deriver -> deriver.ofSystem(given.function(), given.size()))
         .map(this::with)
         .orElse(given);
   }
@@ -75,7 +76,7 @@ public final class DerivedRoot {
   /** Returns a functional with its derivatives, if they can be had. */
   public RootFunctional functional(RootFunctional functional) {
     RootFunctional.Value g = functional.value();
-    return derive(functional.derivative(), deriver -> deriver.derive(g))
+    return derive(functional.derivative(), deriver -> deriver.ofFunctional(g))
         .map(
             f ->
                 RootFunctional.of(

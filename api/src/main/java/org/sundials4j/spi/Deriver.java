@@ -12,18 +12,18 @@ import org.sundials4j.RootFunctional;
  * arrays, in the order of its arguments.
  */
 public interface Deriver {
-  Derivation derive(OdeFunction function, int outputs);
+  Derivation ofOde(OdeFunction function, int outputs);
 
-  Derivation derive(DaeFunction function, int outputs);
+  Derivation ofDae(DaeFunction function, int outputs);
 
-  Derivation derive(NonlinearFunction function, int outputs);
+  Derivation ofSystem(NonlinearFunction function, int outputs);
 
-  Derivation derive(InitialStateFunction function, int outputs);
+  Derivation ofInitialState(InitialStateFunction function, int outputs);
 
-  Derivation derive(Objective.Value function);
+  Derivation ofIntegrand(Objective.Value function);
 
   /** The number of the observation takes the place of the time. */
-  Derivation derive(Objective.Observation function);
+  Derivation ofObservation(Objective.Observation function);
 
-  Derivation derive(RootFunctional.Value function);
+  Derivation ofFunctional(RootFunctional.Value function);
 }

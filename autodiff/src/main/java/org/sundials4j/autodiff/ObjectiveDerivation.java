@@ -42,7 +42,7 @@ final class ObjectiveDerivation {
   }
 
   Objective.Derivative gradient(Objective.Value value) {
-    Derivatives g = Derivatives.of(Forms.of(value), start, 1, foreign);
+    Derivatives g = Derivatives.of(Forms.ofIntegrand(value), start, 1, foreign);
     return (t, y, p, byState, byParameters) ->
         g.at(t, y, p).reverse().gradient(0, byState).gradient(1, byParameters);
   }

@@ -13,37 +13,37 @@ import org.sundials4j.spi.Deriver;
 /** The {@link Deriver} that reads bytecode. */
 public final class BytecodeDeriver implements Deriver {
   @Override
-  public Derivation derive(OdeFunction function, int outputs) {
+  public Derivation ofOde(OdeFunction function, int outputs) {
     return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
-  public Derivation derive(DaeFunction function, int outputs) {
+  public Derivation ofDae(DaeFunction function, int outputs) {
     return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
-  public Derivation derive(NonlinearFunction function, int outputs) {
+  public Derivation ofSystem(NonlinearFunction function, int outputs) {
     return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
-  public Derivation derive(InitialStateFunction function, int outputs) {
+  public Derivation ofInitialState(InitialStateFunction function, int outputs) {
     return new CachedDerivation(Forms.of(function), outputs, Budget.USUAL);
   }
 
   @Override
-  public Derivation derive(Objective.Value function) {
-    return new CachedDerivation(Forms.of(function), 1, Budget.USUAL);
+  public Derivation ofIntegrand(Objective.Value function) {
+    return new CachedDerivation(Forms.ofIntegrand(function), 1, Budget.USUAL);
   }
 
   @Override
-  public Derivation derive(Objective.Observation function) {
-    return new CachedDerivation(Forms.of(function), 1, Budget.OBSERVATION);
+  public Derivation ofObservation(Objective.Observation function) {
+    return new CachedDerivation(Forms.ofObservation(function), 1, Budget.OBSERVATION);
   }
 
   @Override
-  public Derivation derive(RootFunctional.Value function) {
-    return new CachedDerivation(Forms.of(function), 1, Budget.USUAL);
+  public Derivation ofFunctional(RootFunctional.Value function) {
+    return new CachedDerivation(Forms.ofFunctional(function), 1, Budget.USUAL);
   }
 }

@@ -3,7 +3,6 @@ package org.sundials4j.autodiff.trace;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The objects of one function, in the places of those that its {@link Captures} came from. */
@@ -15,7 +14,7 @@ public final class Binding {
 
   final Assumptions assumptions = new Assumptions();
   final @Nullable Object[] objects;
-  private final Map<Object, Integer> numbers = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Integer> numbers = new IdentityHashMap<>();
   private final List<Source> sources = new ArrayList<>();
   private final double[] data;
 

@@ -27,16 +27,16 @@ public final class Forms {
     return (t, inputs, output) -> f.evaluate(inputs[0], output);
   }
 
-  public static VectorFunction of(Objective.Value g) {
+  public static VectorFunction ofIntegrand(Objective.Value g) {
     return (t, inputs, output) -> output[0] = g.evaluate(t, inputs[0], inputs[1]);
   }
 
   /** The number of the observation takes the place of the time. */
-  public static VectorFunction of(Objective.Observation g) {
+  public static VectorFunction ofObservation(Objective.Observation g) {
     return (t, inputs, output) -> output[0] = g.evaluate((int) t, inputs[0], inputs[1]);
   }
 
-  public static VectorFunction of(RootFunctional.Value g) {
+  public static VectorFunction ofFunctional(RootFunctional.Value g) {
     return (t, inputs, output) -> output[0] = g.evaluate(inputs[0], inputs[1]);
   }
 }
