@@ -108,6 +108,7 @@ final class CrossCheckIntegrator implements Integrator {
             if (stopTime != null) {
               integrator.stopAt(stopTime);
             }
+            // With other options, a first step may pass the time.
             if (Math.abs(opening.applyAsDouble(integrator) - variant.initialTime())
                 > Math.abs(time - variant.initialTime())) {
               integrator.restart(variant);
@@ -118,7 +119,7 @@ final class CrossCheckIntegrator implements Integrator {
         };
     IntegratorOptions unobserved =
         options.forCheck(1).toBuilder()
-            .maxSteps(options.maxSteps() / 2 + 2 * leader.statistics().steps())
+            .maxSteps(Math.max(options.maxSteps(), 2 * leader.statistics().steps()))
             .build();
     TrajectoryComparison comparison =
         new TrajectoryComparison(repetition, withoutStops(), unobserved, time);

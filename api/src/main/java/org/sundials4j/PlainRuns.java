@@ -29,6 +29,9 @@ final class PlainRuns {
   /** The unknowns are then judged to this share of the largest. */
   private static final double IDLE_PRECISION = 1e-4;
 
+  /** A seed's absolute tolerance falls by no more than this factor. */
+  private static final double DEEPEST_SEED = 1e-16;
+
   private static final int MOST_SURVEYS = 3;
   private static final int MOST_PROBES = 8;
 
@@ -74,8 +77,9 @@ final class PlainRuns {
     space = given.vectorSpace();
     span = Math.abs(end - given.initialTime());
     double affordable = WORK / (double) space.globalSize(given.size());
-    double count =
-        Math.max(outputs.length, Math.max(FEWEST_STEPS, Math.min(affordable, MOST_STEPS)));
+    // Over several processes, even a small problem pays for messages at every step.
+    double wanted = space.sum(1) > 1 ? 0 : Math.min(affordable, MOST_STEPS);
+    double count = Math.max(outputs.length, Math.max(FEWEST_STEPS, wanted));
     maxStep = Math.min(span > 0 ? span / count : Double.MAX_VALUE, 0.9 * requested.maxStep());
     maxSteps = 20 * steps + 50 * (long) MOST_STEPS + 10L * outputs.length;
     times =
@@ -261,9 +265,31 @@ final class PlainRuns {
   }
 
   private IntegratorOptions.Builder options(IntegratorOptions base, int level) {
-    return withMaxStep(base.forCheck(tightening(level)), maxStep / Math.pow(SHORTENING, level))
+    IntegratorOptions resolving = level == 0 ? base : withSeedsResolved(base);
+    return withMaxStep(resolving.forCheck(tightening(level)), maxStep / Math.pow(SHORTENING, level))
         .quadratureErrorControl(true)
         .maxSteps(maxSteps);
+  }
+
+  /**
+   * Lowers the absolute tolerance of each unknown that starts near or below it and then grows,
+   * since its early error grows with it. The survey tells which these are.
+   */
+  private IntegratorOptions withSeedsResolved(IntegratorOptions base) {
+    double[] start = problem.initialState();
+    double[] lowered = new double[start.length];
+    Arrays.setAll(
+        lowered,
+        i -> {
+          double given = absolute[i % absolute.length];
+          double seed = Math.abs(start[i]);
+          return seed > 0 && seed < IDLE * given && peaks[i] > IDLE * IDLE * given
+              ? Math.max(IDLE_PRECISION * seed, DEEPEST_SEED * given)
+              : given;
+        });
+    return lowered.length == 0
+        ? base
+        : base.toBuilder().tolerances(base.tolerances().relative(), lowered).build();
   }
 
   static IntegratorOptions.Builder withMaxStep(IntegratorOptions options, double maxStep) {

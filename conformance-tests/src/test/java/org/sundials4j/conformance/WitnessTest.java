@@ -174,6 +174,25 @@ class WitnessTest {
         "absolute tolerance.*1.0E-21");
   }
 
+  /** Logistic growth from 1e-12 reaches 0.914 at t = 30, unless the seed is lost. */
+  @Test
+  void catchesASeedThatIsLostBelowTheAbsoluteTolerance() {
+    assertFinds(
+        solved(
+            (problem, options) ->
+                options.maxStep() < 1 || options.tolerances().absolute()[0] < 1e-12
+                    ? problem
+                    : problem.withInitialState(0),
+            OdeProblem.builder((t, y, p, ydot) -> ydot[0] = y[0] * (1 - y[0]))
+                .initialState(1e-12)
+                .build(),
+            Odes.DEFAULTS,
+            30),
+        Verdict.WRONG_SOLUTION,
+        "y[0]",
+        "absolute tolerance");
+  }
+
   @Test
   void namesTheOneWrongCallbackAmongRightOnes() {
     OdeProblem chain = chain().build();
