@@ -21,6 +21,7 @@ import org.sundials4j.autodiff.service.Templates;
 
 /** A loop that makes new lambdas over new data derives them once, and always uses the new data. */
 class FittingLoopTest {
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Dose(double amount, double[] rates) {}
 
   private static OdeProblem fromOne(OdeFunction f) {
