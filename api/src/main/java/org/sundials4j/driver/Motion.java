@@ -39,6 +39,7 @@ final class Motion {
   private final double[] lows;
   private final double[] highs;
   private final double[] distances;
+  private final boolean[] lost;
   private final double[] earlierFactors;
   private double[] earlierLows;
   private double[] earlierHighs;
@@ -54,6 +55,7 @@ final class Motion {
     lows = start.clone();
     highs = start.clone();
     peaks = Arrays.stream(start).map(Math::abs).toArray();
+    lost = new boolean[start.length];
     distances = new double[start.length];
     earlierFactors = new double[start.length];
     earlierLows = lows;
@@ -79,6 +81,7 @@ final class Motion {
     double largest = 0;
     for (int i = 0; i < y.length; i++) {
       distances[i] += Math.abs(y[i] - state[i]);
+      lost[i] |= y[i] * state[i] < 0 && Math.abs(y[i] - state[i]) < NEAR * tolerance(i);
       state[i] = y[i];
       lows[i] = Math.min(lows[i], y[i]);
       highs[i] = Math.max(highs[i], y[i]);
@@ -137,6 +140,11 @@ final class Motion {
   /** Returns whether some component is far above anything that it reached in earlier intervals. */
   boolean grows() {
     return any(i -> range(i) > neighbourhood(i) && Math.abs(state[i]) > 1.01 * earlierPeaks[i]);
+  }
+
+  /** Returns whether a component has changed sign by what may be an error of the integration. */
+  boolean wasLost(int i) {
+    return lost[i];
   }
 
   boolean oscillates() {

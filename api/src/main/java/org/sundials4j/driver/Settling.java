@@ -3,6 +3,7 @@ package org.sundials4j.driver;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.IntegratorOptions;
@@ -33,6 +34,9 @@ final class Settling {
 
   private static final double LONGEST_RUN = 1e30;
   private static final int MOST_TIGHTENINGS = 4;
+
+  /** An absolute tolerance this far above the relative one of a peak is worth a new start. */
+  private static final double UNRESOLVED = 1e3;
 
   /** The most steps that are shortened because of an unstable mode at the start. */
   private static final int MOST_EARLY_STEPS = 2000;
@@ -123,7 +127,7 @@ final class Settling {
     Motion motion = run.motion();
     double nextAttempt = 0;
     while (run.elapsed() < LONGEST_RUN) {
-      if (!advance(run) || tightenForPeaks(motion)) {
+      if (!advance(run) || tightenForPeaks(run)) {
         return false;
       }
       boolean waiting = instability != null && run.time() < limit.until();
@@ -190,7 +194,13 @@ final class Settling {
     } catch (Abort failure) {
       point.moveTo(run.motion().state());
       Reason reason = failure.reason();
-      if (Abort.isRequested(reason) || reason == Reason.NO_STEADY_STATE) {
+      failure.throwIfRequested();
+      // A species that errors have made negative grows without bound where it would have recovered.
+      if (run.motion().grows()
+          && tighten(i -> run.motion().wasLost(i) ? 0 : Double.POSITIVE_INFINITY, 1)) {
+        return false;
+      }
+      if (reason == Reason.NO_STEADY_STATE) {
         throw failure;
       }
       if (tightened) { // A component that holds only rounding errors cannot be resolved.
@@ -215,9 +225,26 @@ final class Settling {
     }
   }
 
-  private boolean tightenForPeaks(Motion motion) {
+  /** Resolves the components that stay tiny, unless rounding errors in f are all that they hold. */
+  private boolean tightenForPeaks(Transient run) {
+    Motion motion = run.motion();
+    double[] peaks = motion.peaks();
+    IntPredicate tiny =
+        i -> motion.hasLevelled(i) && UNRESOLVED * relative * peaks[i] < absolute(i);
+    if (!model.norms().anyComponent(tiny) || !point.moveTo(motion.state())) {
+      return false;
+    }
+    double[] noise = new BackwardError(model, point.state(), point.residual()).roundingLevels();
     return tighten(
-        i -> motion.hasLevelled(i) ? relative * motion.peaks()[i] : Double.POSITIVE_INFINITY, 1e3);
+        i ->
+            motion.hasLevelled(i) && peaks[i] > noise[i] * run.elapsed()
+                ? relative * peaks[i]
+                : Double.POSITIVE_INFINITY,
+        UNRESOLVED);
+  }
+
+  private double absolute(int i) {
+    return absolute[absolute.length == 1 ? 0 : i];
   }
 
   /** Lowers the absolute tolerances to bounds, if one exceeds its bound by more than a factor. */
@@ -225,7 +252,7 @@ final class Settling {
     double[] lowered = new double[model.size()];
     boolean needed = false;
     for (int i = 0; i < lowered.length; i++) {
-      double now = absolute[absolute.length == 1 ? 0 : i];
+      double now = absolute(i);
       lowered[i] = Math.min(now, Math.max(bound.applyAsDouble(i), 1e-100));
       needed |= now > factor * lowered[i];
     }

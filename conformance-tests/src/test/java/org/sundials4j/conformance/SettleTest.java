@@ -182,6 +182,22 @@ class SettleTest {
     }
   }
 
+  /** Between outbreaks the infected fall far below the tolerance; they end at (1/R₀, μ (1 − S)). */
+  @OnEachBackend
+  void aSpeciesThatAllButVanishesRecovers(Backend backend) {
+    OdeProblem endemic =
+        ode(
+                (t, y, p, ydot) -> {
+                  ydot[0] = 1e-3 * (1 - y[0]) - 3 * y[0] * y[1];
+                  ydot[1] = 3 * y[0] * y[1] - y[1];
+                },
+                1,
+                1e-3)
+            .build();
+    assertThat(backend.settle(endemic, DEFAULTS).state())
+        .containsExactly(new double[] {1.0 / 3, 2e-3 / 3}, within(1e-14));
+  }
+
   /** The predator could live on the prey at its capacity p₀, but there is none. */
   @OnEachBackend
   void anAbsentSpeciesStaysAbsent(Backend backend) {
