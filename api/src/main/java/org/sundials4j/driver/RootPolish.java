@@ -61,7 +61,8 @@ final class RootPolish {
     BackwardError error = new BackwardError(model, best.state(), best.residual());
     // After a short step the remaining correction is shorter still, if J was right.
     double lastStep = best.lastRelativeStep();
-    return (lastStep > 0 && lastStep <= SHORT ? error.isAtMost(ACCURATE) : error.isRounding())
+    boolean converged = lastStep > 0 && lastStep <= SHORT;
+    return (converged ? error.isAtMost(ACCURATE) : error.isRounding())
         || new RootPolish(engine, model, best).findsRoot();
   }
 

@@ -26,7 +26,9 @@ import org.sundials4j.catalogue.RobertsonKinetics;
 /** The state that a solution tends to, against closed forms. */
 class SettleTest {
   /** Stable at 0 and 1, and unstable at 1/2. */
-  private static final DoubleUnaryOperator BISTABLE = y -> y * (y - 0.5) * (1 - y);
+  private static double bistable(double y) {
+    return y * (y - 0.5) * (1 - y);
+  }
 
   private static OdeProblem.Builder ode(OdeFunction f, double... start) {
     return OdeProblem.builder(f).initialState(start);
@@ -67,7 +69,7 @@ class SettleTest {
       assertThat(limit(backend, y -> rate * y * (1 - y), 1e-14)).isCloseTo(1, within(1e-14));
       assertThat(limit(backend, y -> rate * (1e-20 + y * (1 - y)), 0)).isCloseTo(1, within(1e-14));
       assertThat(limit(backend, y -> rate * y * (1 - y * y), -1e-40)).isCloseTo(-1, within(1e-14));
-      DoubleUnaryOperator f = y -> rate * BISTABLE.applyAsDouble(y);
+      DoubleUnaryOperator f = y -> rate * bistable(y);
       assertThat(limit(backend, f, 0.5 + 1e-13)).isCloseTo(1, within(1e-14));
       assertThat(limit(backend, f, 0.5 - 1e-13)).isZero();
     }
@@ -79,7 +81,7 @@ class SettleTest {
       OdeProblem saddle =
           ode(
                   (t, y, p, ydot) -> {
-                    ydot[0] = BISTABLE.applyAsDouble(y[0]);
+                    ydot[0] = bistable(y[0]);
                     ydot[1] = rate * (y[0] - y[1]);
                   },
                   0.5 + 1e-12,
@@ -224,12 +226,14 @@ class SettleTest {
 
   @OnEachBackend
   void anyOtherUnstableRootIsRefused(Backend backend) {
-    assertThat(none(backend, scalar(BISTABLE, 0.5))).hasMessageContainingAll("unstable", "0.250");
-    assertThat(backend.steadyState(scalar(BISTABLE, 0.5), DEFAULTS).state()).containsExactly(0.5);
+    assertThat(none(backend, scalar(SettleTest::bistable, 0.5)))
+        .hasMessageContainingAll("unstable", "0.250");
+    assertThat(backend.steadyState(scalar(SettleTest::bistable, 0.5), DEFAULTS).state())
+        .containsExactly(0.5);
     OdeProblem onTheStableManifold =
         ode(
                 (t, y, p, ydot) -> {
-                  ydot[0] = BISTABLE.applyAsDouble(y[0]);
+                  ydot[0] = bistable(y[0]);
                   ydot[1] = 1 - y[1];
                 },
                 0.5,
@@ -294,7 +298,7 @@ class SettleTest {
                 (t, y, p, ydot) -> {
                   for (int i = 0; i < y.length; i++) {
                     double sides = y[Math.max(i - 1, 0)] + y[Math.min(i + 1, y.length - 1)];
-                    ydot[i] = sides - 2 * y[i] + 5e-3 * BISTABLE.applyAsDouble(y[i]);
+                    ydot[i] = sides - 2 * y[i] + 5e-3 * bistable(y[i]);
                   }
                 },
                 start)
