@@ -196,7 +196,7 @@ public final class IntegratorOptions implements Serializable {
 
   /** Collects {@link IntegratorOptions}. Not thread-safe. */
   public static final class Builder {
-    private Tolerances tolerances = new Tolerances("tolerances", 1e-6, new double[] {1e-9});
+    private Tolerances tolerances = Tolerances.defaults();
     private Method method = Method.bdf();
     private @Nullable LinearSolver linearSolver;
     private Sensitivities sensitivities = Sensitivities.none();

@@ -25,7 +25,7 @@ public final class SolverException extends RuntimeException {
     CONSTRAINT_VIOLATED,
     /** Events follow each other ever more closely, so that time no longer advances. */
     EVENTS_ACCUMULATE,
-    /** The sensitivities do not exist, or cannot be computed, at an event. */
+    /** The sensitivities do not exist, or cannot be computed, at an event or a steady state. */
     NOT_DIFFERENTIABLE,
     /** The limit on the iterations of a search for a root was reached. */
     TOO_MANY_ITERATIONS,

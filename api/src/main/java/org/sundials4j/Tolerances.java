@@ -12,7 +12,18 @@ public final class Tolerances implements Serializable {
   private final double relative;
   private final double[] absolute;
 
+  private final boolean byDefault;
+
   Tolerances(String name, double relative, double[] absolute) {
+    this(name, relative, absolute, false);
+  }
+
+  static Tolerances defaults() {
+    return new Tolerances("tolerances", 1e-6, new double[] {1e-9}, true);
+  }
+
+  private Tolerances(String name, double relative, double[] absolute, boolean byDefault) {
+    this.byDefault = byDefault;
     this.relative = Require.nonNegative("the relative part of " + name, relative);
     Require.that(
         relative < 1, "the relative part of %s must be below 1, but is %s", name, relative);
@@ -37,6 +48,15 @@ public final class Tolerances implements Serializable {
     return absolute.clone();
   }
 
+  /**
+   * Returns whether these were not set, so that the absolute tolerance is tightened for each
+   * component that is far below 1. One that was set is tightened only if the whole state is lost in
+   * it.
+   */
+  public boolean isDefault() {
+    return byDefault;
+  }
+
   @Override
   public String toString() {
     return "relative " + relative + ", absolute " + Arrays.toString(absolute);
@@ -46,6 +66,7 @@ public final class Tolerances implements Serializable {
     return new Tolerances(
         "tolerances",
         Math.min(relative * factor, 0.5),
-        DoubleStream.of(absolute).map(a -> a * factor).toArray());
+        DoubleStream.of(absolute).map(a -> a * factor).toArray(),
+        byDefault);
   }
 }

@@ -87,7 +87,9 @@ final class AdjointStepper extends MeshBoundStepper {
       return outcome;
     }
     double next = Math.abs(comingStep());
-    boolean changed = relaxAtJump(next) | keepToBudget();
+    boolean changed = relaxAtJump(next);
+    changed |= keepToBudget();
+
     if (++stepsSinceUpdate >= STEPS_PER_UPDATE
         || changed
         || (sweep.isNoisy() && next > 2 * stepSize)) {
@@ -158,7 +160,7 @@ final class AdjointStepper extends MeshBoundStepper {
   private void setTolerances() {
     int quadrature = backward.blocks().quadrature();
     Scales scales = sweep.scales();
-    double ceiling = scales.tolerance() * sweep.found().effect();
+    double ceiling = scales.tolerance() * Math.max(sweep.guess().effect(), sweep.found().effect());
     backward.accuracy().absolute(Blocks.STATE, tolerances);
     backward.accuracy().absolute(quadrature, sumTolerances);
     for (int i = 0; i < costate.length; i++) {

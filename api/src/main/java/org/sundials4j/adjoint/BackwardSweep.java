@@ -7,7 +7,9 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.TreeSet;
+import java.util.function.DoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -18,6 +20,7 @@ import org.sundials4j.Gradient;
 import org.sundials4j.InitialValueProblem;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Objective;
+import org.sundials4j.OdeProblem;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.SolverException;
 import org.sundials4j.Statistics;
@@ -29,7 +32,6 @@ import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.Lockstep;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.OdeModel;
-import org.sundials4j.spi.ObjectiveDeriver;
 
 /** Computes a gradient by going back over a forward pass, from one break in it to the next. */
 public final class BackwardSweep {
@@ -37,6 +39,11 @@ public final class BackwardSweep {
   private static final int SAMPLES = 8;
 
   private static final int MOST_SWEEPS = 3;
+
+  /** The error, in tolerances, that an integral may take from what is below the absolute ones. */
+  private static final double UNRESOLVED_TOLERANCES = 10;
+
+  private static final double MOST_TIGHTENING = 1e-6;
 
   /** A stretch of fewer spacings of doubles than this is skipped. */
   private static final double NEGLIGIBLE_ULPS = 32;
@@ -48,6 +55,7 @@ public final class BackwardSweep {
   private final GuardedObjective objective;
   private final NoiseBudget ofIntegrands;
   private final Stretch stretch;
+  private final Magnitude firstGuess;
   private final Map<Double, double[]> states = new HashMap<>();
 
   /** What the observations of each time add. */
@@ -68,6 +76,7 @@ public final class BackwardSweep {
     ofIntegrands = new NoiseBudget(scales, 1);
     objective = new GuardedObjective(model, scales, given, ofIntegrands);
     stretch = new Stretch(pass, objective);
+    firstGuess = new Magnitude(scales);
     end = forward.time(forward.size() - 1);
     reached = end;
     for (int k = 0; k < forward.size(); k++) {
@@ -104,21 +113,35 @@ public final class BackwardSweep {
   /** Refuses a distributed problem without products, since no process holds a whole column. */
   public static void requireTransposes(InitialValueProblem problem) {
     VectorSpace space = problem.vectorSpace();
-    if (space.sum(1) > 1
-        && Lockstep.onAny(space, ObjectiveDeriver.adjointFunction(problem).isEmpty())) {
+    boolean lacksProducts =
+        problem instanceof DaeProblem dae
+            ? dae.adjointFunction().isEmpty()
+            : ((OdeProblem) problem).adjointFunction().isEmpty();
+    if (space.sum(1) > 1 && Lockstep.onAny(space, lacksProducts)) {
       throw new IllegalArgumentException(
           "a gradient over several processes needs the problem's adjointFunction");
     }
-    if (ObjectiveDeriver.adjointFunction(problem).isEmpty()) {
+    if (lacksProducts) {
       // A DAE has two, and a backward matrix of twice the order with its factors.
       int matrices = problem instanceof DaeProblem ? 10 : 1;
       StoredJacobian.requireRoom(problem.structure(), problem.size(), matrices);
     }
   }
 
-  public static Gradient gradient(RecordedPass pass, Objective objective) {
+  /**
+   * Returns the gradient of an objective.
+   *
+   * @param tighter repeats the forward pass with its absolute tolerances multiplied by a factor
+   */
+  public static Gradient gradient(
+      RecordedPass pass, Objective objective, DoubleFunction<RecordedPass> tighter) {
     BackwardSweep sweep = new BackwardSweep(pass, objective);
     try {
+      double factor = sweep.evaluate();
+      if (factor < 1) {
+        sweep = new BackwardSweep(tighter.apply(factor), objective);
+        sweep.evaluate();
+      }
       return sweep.run();
     } catch (Abort abort) {
       double time = Double.isNaN(sweep.reached) ? sweep.stretch.time() : sweep.reached;
@@ -126,20 +149,24 @@ public final class BackwardSweep {
           abort.reason(),
           "Stopped the backward pass at t = " + time + ": " + abort.getMessage(),
           time,
-          pass.trajectory(),
+          sweep.forward,
           abort.getCause());
     }
   }
 
-  private Gradient run() {
+  /** Finds the objective's value, and returns the factor on the tolerances that it calls for. */
+  private double evaluate() {
     if (forward.stoppedByEvent()) {
       throw new Abort(
           SolverException.Reason.NOT_DIFFERENTIABLE,
           "an event stopped the run, so the objective is not defined. End the objective before the event, or let the event not stop.");
     }
-    Magnitude guess = new Magnitude(scales);
-    observe(guess);
-    integrate(guess);
+    observe(firstGuess);
+    return integrate(firstGuess);
+  }
+
+  private Gradient run() {
+    Magnitude guess = firstGuess;
     for (int sweeps = 1; ; sweeps++) {
       Sweep sweep =
           new Sweep(
@@ -178,14 +205,17 @@ public final class BackwardSweep {
     jolts.forEach((time, jolt) -> note(guess, 1, jolt, requireNonNull(states.get(time))));
   }
 
-  /** Evaluates the integrals, and guesses from their integrands how large the adjoint will be. */
-  private void integrate(Magnitude guess) {
+  /**
+   * Evaluates the integrals, guesses from them how large the adjoint will be, and returns as {@link
+   * #evaluate}.
+   */
+  private double integrate(Magnitude guess) {
     if (objective.integrals.isEmpty() || pass.tape().isEmpty()) {
-      return;
+      return 1;
     }
     IntegralQuadrature quadrature =
         new IntegralQuadrature(model, scales, stretch, Math.abs(end - pass.start()));
-    TreeSet<Double> breaks = breaks();
+    NavigableSet<Double> breaks = breaks();
     forward.events().forEach(event -> breaks.add(event.time() + 0.0));
     reached = Double.NaN;
     double earlier = pass.start();
@@ -204,6 +234,11 @@ public final class BackwardSweep {
       double elapsed = Math.abs(forward.time(k) - pass.start());
       sample(guess, forward.time(k), forward.state(k), elapsed);
     }
+    guess.noteIntegral(quadrature.size());
+    double allowed = scales.forwardTolerance() * quadrature.size();
+    return quadrature.unresolved() > UNRESOLVED_TOLERANCES * allowed
+        ? Math.max(0.1 * allowed / quadrature.unresolved(), MOST_TIGHTENING)
+        : 1;
   }
 
   /** Takes in what the integrands at a point would add to the adjoint over some length of time. */
@@ -231,8 +266,8 @@ public final class BackwardSweep {
   }
 
   /** Returns the ends of the run and of the integrals, and the restarts, from last to first. */
-  private TreeSet<Double> breaks() {
-    TreeSet<Double> breaks =
+  private NavigableSet<Double> breaks() {
+    NavigableSet<Double> breaks =
         new TreeSet<>(
             end > pass.start()
                 ? Comparator.<Double>reverseOrder()
@@ -255,7 +290,7 @@ public final class BackwardSweep {
     EventAdjoint crossing =
         events.isEmpty() ? null : new EventAdjoint(pass, scales, system, objective);
     events.values().removeIf(together -> !requireNonNull(crossing).matter(together));
-    TreeSet<Double> breaks = breaks();
+    NavigableSet<Double> breaks = breaks();
     breaks.addAll(jolts.keySet());
     breaks.addAll(events.keySet());
     double later = end;

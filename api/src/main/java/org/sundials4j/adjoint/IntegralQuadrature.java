@@ -6,6 +6,7 @@ import java.util.Deque;
 import java.util.List;
 import org.sundials4j.SolverException;
 import org.sundials4j.model.Abort;
+import org.sundials4j.model.Blocks;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.Probes;
 
@@ -30,6 +31,10 @@ final class IntegralQuadrature {
   private static final double PANEL_SHARE = 0.01;
 
   private static final double SHORTEST_ULPS = 16;
+
+  /** A value below so many absolute tolerances may be all error. */
+  private static final double LOST = 10;
+
   private static final int LANDMARKS = 4;
 
   /** A point at which the integrands were large, and the length of time for which it stands. */
@@ -50,10 +55,10 @@ final class IntegralQuadrature {
   private final Deque<Landmark> landmarks = new ArrayDeque<>();
   private double value;
 
-  /** The integral of |g|. */
   private double size;
 
   private double sizeAtLandmark;
+  private double unresolved;
   private long bisections;
 
   /** Prepares for a run of the given length. */
@@ -81,6 +86,7 @@ final class IntegralQuadrature {
       }
       to = to == from ? Math.nextAfter(from, end) : to;
       Panel panel = take(from, to);
+      unresolved += Math.abs(to - from) * unresolvedAt(to);
       if (isAccurate(panel, 0)) {
         value += panel.value;
       } else {
@@ -105,6 +111,19 @@ final class IntegralQuadrature {
     }
     unsettled.clear();
     return value;
+  }
+
+  /**
+   * Returns the part of the integral that comes from components lost in their absolute tolerances.
+   * Over a long, quiet end of a run their errors can add up to far more than the tolerance.
+   */
+  double unresolved() {
+    return unresolved;
+  }
+
+  /** Returns the integral of |g|. */
+  double size() {
+    return size;
   }
 
   /** Returns a few points that carry much of the integral. */
@@ -154,8 +173,20 @@ final class IntegralQuadrature {
     for (int i = 0; i < y.length; i++) {
       moved[i] = y[i] * (1 - share * Probes.uneven(i, (int) bisections));
     }
-    double before = stretch.integrands(stretch.time(), y);
-    return 10 * Math.abs(stretch.integrandsNear(moved, before) - before);
+    return 10 * stretch.changeOfIntegrands(moved);
+  }
+
+  private double unresolvedAt(double time) {
+    stretch.moveTo(time);
+    double[] y = stretch.state();
+    boolean any = false;
+    for (int i = 0; i < y.length; i++) {
+      boolean lost =
+          y[i] != 0 && Math.abs(y[i]) < LOST * model.accuracy().absolute(Blocks.STATE, i);
+      moved[i] = lost ? y[i] / 2 : y[i];
+      any |= lost;
+    }
+    return model.norms().any(any) ? 2 * stretch.changeOfIntegrands(moved) : 0;
   }
 
   private Panel take(double from, double to) {
@@ -168,7 +199,7 @@ final class IntegralQuadrature {
     for (int k = 0; k < NODES.length; k++) {
       double time = k == NODES.length - 1 ? to : from + half * (1 + NODES[k]);
       stretch.moveTo(time);
-      double g = stretch.integrands(stretch.time(), stretch.state());
+      double g = stretch.integrands();
       kronrod += KRONROD[k] / WEIGHT_SUM * g;
       lobatto += LOBATTO[k] / WEIGHT_SUM * g;
       absolute += KRONROD[k] / WEIGHT_SUM * Math.abs(g);

@@ -11,6 +11,8 @@ final class Magnitude {
   /** The absolute tolerance is the relative one times this share of the magnitude. */
   private static final double FLOOR = 1e-3;
 
+  private static final double INTEGRAL_SHARE = 1e-3;
+
   private final Scales scales;
   private double costate;
   private double effect;
@@ -48,6 +50,22 @@ final class Magnitude {
   void noteSums(double factor, double[] sums) {
     for (int j = 0; j < scales.parameterCount(); j++) {
       byParameters = Math.max(byParameters, Math.abs(factor * sums[j]) * scales.parameter(j));
+    }
+  }
+
+  /**
+   * Takes in the integral of |g|. Samples of ∂g/∂y can all fall where g is flat, and tolerances far
+   * too tight cost more than a second sweep does.
+   */
+  void noteIntegral(double size) {
+    if (effect < INTEGRAL_SHARE * size) {
+      effect = INTEGRAL_SHARE * size;
+      costate =
+          IntStream.range(0, scales.size())
+              .mapToDouble(i -> effect / scales.state(i))
+              .max()
+              .orElse(0);
+      costate = scales.space().max(costate);
     }
   }
 

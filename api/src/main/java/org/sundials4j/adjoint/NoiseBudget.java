@@ -43,7 +43,7 @@ final class NoiseBudget {
   }
 
   /**
-   * Sets what the coming steps can tolerate, and forgets the noise of those before.
+   * Sets what the coming steps can tolerate, and lets the noise of those before fade.
    *
    * @param effect the largest product of a costate and the size of its component
    * @param derivatives the objective's derivatives by the parameters, as far as they are summed up
@@ -57,8 +57,8 @@ final class NoiseBudget {
           NoiseFloor.TOLERABLE_SHARE * scales.tolerance() / Math.max(weights[i], Double.MIN_NORMAL);
     }
     System.arraycopy(derivatives, 0, sums, 0, sums.length);
-    Arrays.fill(byState, 0);
-    Arrays.fill(byParameters, 0);
+    Arrays.setAll(byState, i -> NoiseFloor.MEMORY * byState[i]);
+    Arrays.setAll(byParameters, j -> NoiseFloor.MEMORY * byParameters[j]);
   }
 
   /** Tells a quotient what to tolerate along a direction of the size of the state. */

@@ -61,7 +61,7 @@ public final class RecordedPass implements ForwardPass {
     return tape;
   }
 
-  InitialValueProblem problem() {
+  public InitialValueProblem problem() {
     return problem;
   }
 

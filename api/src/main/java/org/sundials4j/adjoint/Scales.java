@@ -48,10 +48,14 @@ final class Scales {
     for (int i = 0; i < peaks.length; i++) {
       double negligible = Math.min(accuracy.absolute(Blocks.STATE, i) / forwardTolerance, largest);
       state[i] = peaks[i] > 0 ? Math.max(peaks[i], negligible) : largest;
-      floors[i] = peaks[i] > 0 ? Math.max(negligible, 1e-30 * peaks[i]) : largest;
+      // Small enough for a trace species, and large enough to show beside the terms that it feeds.
+      double least = Math.min(negligible, 1e3 * accuracy.absolute(Blocks.STATE, i));
+      floors[i] =
+          peaks[i] > 0
+              ? Math.max(Math.min(negligible, 0.01 * peaks[i]), Math.max(least, 1e-6 * peaks[i]))
+              : largest;
     }
-    variables =
-        new Variables(model, model.parameters(), floors, model.variables().parameterSizes());
+    variables = model.variables().withFloors(floors);
   }
 
   VectorSpace space() {

@@ -117,7 +117,7 @@ final class StoredJacobian {
     System.arraycopy(source.values(), 0, values, 0, values.length);
   }
 
-  private boolean multiplyGroup(int[] group, double[] v, double[] out) {
+  private void multiplyGroup(int[] group, double[] v, double[] out) {
     double[] noise = multiply(v, out);
     NoiseBudget budget = sweep.ofEquations();
     for (int g = 0; g < group.length && slopeSpeed == 0 && !partials.isExact(); g++) {
@@ -128,7 +128,6 @@ final class StoredJacobian {
       }
       budget.noteByState(column, sum / v[column]);
     }
-    return true;
   }
 
   private double[] multiply(double[] v, double[] out) {

@@ -110,21 +110,21 @@ final class Stretch {
   }
 
   /** Returns the sum of the integrands. */
-  double integrands(double t, double[] y) {
+  double integrands() {
     double sum = 0;
     for (int k = 0; k < integrals.size(); k++) {
-      sum += integrals.get(k).value(t, y);
+      sum += integrals.get(k).value(time, state);
     }
     return sum;
   }
 
-  /** Returns that sum at the time and a state off the solution, or a fallback if it refuses. */
-  double integrandsNear(double[] y, double fallback) {
+  /** Returns by how much that sum differs at a state off the solution; 0 if it refuses that. */
+  double changeOfIntegrands(double[] y) {
     double sum = 0;
     for (int k = 0; k < integrals.size(); k++) {
       sum += integrals.get(k).tryValue(time, y);
     }
-    return Double.isNaN(sum) ? fallback : sum;
+    return Double.isNaN(sum) ? 0 : Math.abs(sum - integrands());
   }
 
   /** Adds the integrands' derivatives by the state. */

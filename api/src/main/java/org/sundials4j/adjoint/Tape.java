@@ -10,6 +10,7 @@ import org.sundials4j.model.Clock;
 import org.sundials4j.model.Discontinuities;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.Ordered;
+import org.sundials4j.model.ToleranceScaling;
 import org.sundials4j.spi.CheckpointingStepper;
 import org.sundials4j.spi.ForwardingStepper;
 
@@ -38,6 +39,7 @@ public final class Tape extends ForwardingStepper {
     private final double firstStep;
     private final double[][] values;
     private final double[][] rates;
+    private final ToleranceScaling.@Nullable Tightened tolerances;
     private Clock.Setting clock;
     private double limit = Double.NaN;
     private double end;
@@ -50,6 +52,7 @@ public final class Tape extends ForwardingStepper {
       this.rates = model.blocks().allocate();
       Blocks.copy(values, this.values);
       Blocks.copy(rates, this.rates);
+      tolerances = model.tolerancesInUse();
       clock = model.clock().setting();
       userStart = model.clock().toUser(start);
       end = start;
@@ -107,8 +110,8 @@ public final class Tape extends ForwardingStepper {
     page = new Page(size, cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)));
   }
 
-  /** Makes room for another run. */
-  public void clear() {
+  @Override
+  public void forget() {
     segments.clear();
     Arrays.fill(peaks, 0);
     loaded = null;
@@ -174,6 +177,7 @@ public final class Tape extends ForwardingStepper {
   private void runAgain(Segment segment) {
     double end = segment.end;
     model.clock().restore(segment.clock);
+    model.useTolerances(segment.tolerances);
     begin(segment);
     while (segment.firstStep > 0 ? stepper.time() < end : stepper.time() > end) {
       requireReproduced(advance(segment) == Outcome.ACCEPTED);

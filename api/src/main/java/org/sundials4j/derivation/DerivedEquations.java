@@ -1,6 +1,5 @@
 package org.sundials4j.derivation;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +19,8 @@ import org.sundials4j.OdeProblem;
 import org.sundials4j.OdeSensitivityFunction;
 import org.sundials4j.Structure;
 import org.sundials4j.derivation.DerivedProblem.Purpose;
+import org.sundials4j.kernel.Kernels;
+import org.sundials4j.model.ColouredJacobian;
 import org.sundials4j.model.MatrixLayout;
 
 /**
@@ -45,30 +46,29 @@ final class DerivedEquations {
   private final boolean matrix;
   private final DerivedFunction forResults;
   private final DerivedFunction forNewton;
-  private final OutwardQuotient sizes;
-  private final double[] direction;
+  private final double[] floors;
+  private final double[] sizes;
   private final double[] ofRate;
-  private final double[] change;
-  private @Nullable MatrixLayout layout;
-  private int[][] groups = {};
+  private final ColouredJacobian.Product ofGroup = this::multiplyGroup;
+  private @Nullable ColouredJacobian columns;
+  private double alphaOfMatrix;
 
   DerivedEquations(
       InitialValueProblem given,
       IntegratorOptions options,
       Purpose purpose,
       DerivedFunction forResults,
-      DerivedFunction forNewton,
-      OutwardQuotient sizes) {
+      DerivedFunction forNewton) {
     this.given = given;
     this.forResults = forResults;
     this.forNewton = forNewton;
-    this.sizes = sizes;
+
     transposes = purpose == Purpose.GRADIENT;
     products = purpose != Purpose.STEADY_STATE;
     matrix = products && factorsItsStructure(given, options);
-    direction = new double[given.size()];
+    floors = FallbackDifferences.floors(given.size(), options);
+    sizes = new double[given.size()];
     ofRate = new double[given instanceof DaeProblem ? given.size() : 0];
-    change = new double[given.size()];
   }
 
   /** Returns the function of a problem and its supplied derivatives. */
@@ -199,22 +199,21 @@ final class DerivedEquations {
    * gives the same approximation.
    */
   private void fill(double[] y, double alpha, JacobianMatrix out) {
-    if (layout == null) {
-      layout = MatrixLayout.of(given.structure(), given.size());
-      groups = layout.columnGroups();
+    if (columns == null) {
+      MatrixLayout layout = MatrixLayout.of(given.structure(), given.size());
+      columns =
+          new ColouredJacobian(layout, layout.columnGroups(), new Kernels(given.vectorSpace()));
     }
-    for (int[] group : groups) {
-      Arrays.fill(direction, 0);
-      for (int column : group) {
-        direction[column] = Math.scalb(1.0, Math.getExponent(sizes.size(y, column)));
-      }
-      multiply(alpha, direction, change);
-      for (int column : group) {
-        for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
-          int row = layout.row(column, k);
-          out.set(row, column, change[row] / direction[column]);
-        }
-      }
+    for (int i = 0; i < sizes.length; i++) {
+      double size = Math.max(Math.abs(y[i]), floors[i]);
+      sizes[i] = size > 0 ? Math.scalb(1.0, Math.getExponent(size)) : 1; // Divides exactly.
     }
+    alphaOfMatrix = alpha;
+    columns.fill(ofGroup, sizes, out);
+  }
+
+  @SuppressWarnings("UnusedVariable") // The form of a product.
+  private void multiplyGroup(int[] group, double[] v, double[] out) {
+    multiply(alphaOfMatrix, v, out);
   }
 }

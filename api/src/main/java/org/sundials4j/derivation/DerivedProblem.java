@@ -40,7 +40,6 @@ public final class DerivedProblem {
   private final @Nullable Completion completion;
   private DerivativeSource ofEquations = DerivativeSource.NONE;
   private Counters counters = new Counters();
-  private @Nullable OutwardQuotient quotient;
   private @Nullable DerivedEquations equations;
   private @Nullable OdeSensitivityFunction ofQuadratures;
   private final InitialValueProblem problem;
@@ -195,8 +194,7 @@ public final class DerivedProblem {
                   options,
                   purpose,
                   new DerivedFunction(f, arrays, forResults),
-                  new DerivedFunction(f, arrays, forNewton),
-                  quotient());
+                  new DerivedFunction(f, arrays, forNewton));
         });
   }
 
@@ -281,14 +279,6 @@ public final class DerivedProblem {
 
   private Substitute differences(Derivation function, Counter... calls) {
     Runnable count = () -> Arrays.stream(calls).forEach(counters::add);
-    return (refusal, t, inputs, directions, change) ->
-        quotient().along(function, count, t, inputs, directions, change);
-  }
-
-  private OutwardQuotient quotient() {
-    if (quotient == null) {
-      quotient = new OutwardQuotient(given, options.tolerances());
-    }
-    return quotient;
+    return new FallbackDifferences(function, count, given, options);
   }
 }

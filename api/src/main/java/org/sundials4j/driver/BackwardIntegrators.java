@@ -19,7 +19,7 @@ record BackwardIntegrators(
       InitialValueProblem problem, IntegratorOptions options, Control control) {
     DrivenIntegrator integrator = unstarted(problem, options, control, 0);
     try {
-      integrator.passOnFailures();
+      integrator.serveOuterSolve();
       integrator.begin(problem);
       return integrator;
     } catch (Throwable failure) {

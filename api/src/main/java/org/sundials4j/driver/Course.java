@@ -35,6 +35,7 @@ final class Course implements AutoCloseable {
   private final Stepper stepper;
   private final Clock clock;
   private final StepWatch watch;
+  private final ScaleMonitor scales;
   private final @Nullable BoundWatch boundWatch;
   private final double[][] rates;
   private double[][] values;
@@ -57,6 +58,7 @@ final class Course implements AutoCloseable {
     this.stepper = aware == null ? stepper : aware;
     clock = model.clock();
     watch = new StepWatch(model, () -> aware != null && aware.isLimitedByNoise());
+    scales = new ScaleMonitor(model);
     boundWatch = model.isConstrained() ? new BoundWatch(model) : null;
     values = model.blocks().allocate();
     rates = model.blocks().allocate();
@@ -66,6 +68,12 @@ final class Course implements AutoCloseable {
   void forget() {
     stepper.flushCounts();
     model.counters().clear();
+    startOver();
+  }
+
+  /** Drops what was learnt, but not the count of the work. */
+  void startOver() {
+    stepper.forget();
     everStarted = false;
     if (boundWatch != null) {
       boundWatch.reset();
@@ -91,7 +99,9 @@ final class Course implements AutoCloseable {
     values = adopted;
   }
 
-  void setParameters(double[] parameters) {
+  /** Begins a run with these parameters. */
+  void beginRun(double[] parameters) {
+    scales.beginRun();
     this.parameters = parameters;
   }
 
@@ -126,9 +136,28 @@ final class Course implements AutoCloseable {
     return running;
   }
 
-  /** Returns whether the run has come so near zero that a restart would give it a finer clock. */
-  boolean hasCoarseClock() {
-    return running && Math.abs(stepperEnd) > MOST_COARSENING * Math.abs(end);
+  /** Returns whether a restart would give the run a finer clock near zero, or fitter tolerances. */
+  boolean wantsRestart() {
+    return running
+        && (Math.abs(stepperEnd) > MOST_COARSENING * Math.abs(end) || scales.wantsRestart());
+  }
+
+  /** Returns whether looser tolerances will get the run, now at rest, past a failure. */
+  boolean canGoOnAfter(Abort failure) {
+    return scales.explains(failure.reason(), end, values);
+  }
+
+  /**
+   * Returns whether the run, which has ended at a time, is to be repeated with tighter tolerances.
+   */
+  boolean preparesRepetition(double time) {
+    if (!scales.isWatching()) {
+      return false;
+    }
+    double[] y = new double[size()];
+    interpolate(Blocks.STATE, time, 0, y);
+    model.bounds().clamp(y);
+    return scales.preparesRepetition(time, y);
   }
 
   double start() {
@@ -177,6 +206,7 @@ final class Course implements AutoCloseable {
   /** Checks the step just taken for signs that the run is getting nowhere. */
   void reviewStep() {
 
+    scales.afterStep(stepper);
     watch.afterStep(stepperStart, stepperEnd);
     if (boundWatch != null) {
       boundWatch.afterStep(stepper);
@@ -184,6 +214,7 @@ final class Course implements AutoCloseable {
   }
 
   private void startStepper(double direction, double horizon) {
+    scales.beforeStart(end, values[Blocks.STATE], horizon);
     // Towards zero the user's own time grows ever finer, so it is kept if the first step fits.
     clock.countFrom(end * direction > 0 ? end : 0);
     double size = model.firstStep(clock.toStepper(end), values, rates, horizon - end);

@@ -152,7 +152,16 @@ public final class DrivenBackend implements Backend {
             RecordedPass pass =
                 record(recorder, derived.variant(variant), OutputTimes.checked(variant, times));
             counters.add(Counter.FUNCTION_CALLS, calls);
-            return derived.goBack(() -> BackwardSweep.gradient(pass, completed));
+            return derived.goBack(
+                () ->
+                    BackwardSweep.gradient(
+                        pass,
+                        completed,
+                        factor ->
+                            recorded(
+                                recorder,
+                                pass.problem(),
+                                recorder.integrator().solveTighter(times, factor))));
           } catch (Underivable e) {
             return byDifferences(variant, options, objective, counters.get(Counter.FUNCTION_CALLS));
           }
@@ -262,8 +271,10 @@ public final class DrivenBackend implements Backend {
   }
 
   private RecordedPass record(Recorder recorder, InitialValueProblem variant, double[] outputs) {
-    recorder.tape().clear();
-    Trajectory run = recorder.integrator().solve(variant, outputs);
+    return recorded(recorder, variant, recorder.integrator().solve(variant, outputs));
+  }
+
+  private RecordedPass recorded(Recorder recorder, InitialValueProblem variant, Trajectory run) {
     return new RecordedPass(
         new BackwardIntegrators(this::model, engine),
         engine::rootSystem,

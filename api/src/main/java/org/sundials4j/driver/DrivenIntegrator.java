@@ -23,6 +23,8 @@ import org.sundials4j.spi.Stepper;
 
 /** The public face of a {@link March}: checks each call, and dresses failures for the user. */
 final class DrivenIntegrator implements Integrator, Solver {
+  private static final int MOST_RUNS = 3;
+
   private final ExclusiveUse use = new ExclusiveUse("integrator");
   private final Model model;
   private final Course course;
@@ -48,7 +50,12 @@ final class DrivenIntegrator implements Integrator, Solver {
   /** Begins a run that owes nothing to earlier ones, its statistics included. */
   void begin(InitialValueProblem variant) {
     course.forget();
+    model.scaling().tightenBy(1);
     problem = variant;
+    beginRun();
+  }
+
+  private void beginRun() {
     try {
       model.begin(problem, course.restingValues());
     } catch (Abort abort) {
@@ -58,25 +65,82 @@ final class DrivenIntegrator implements Integrator, Solver {
     march.begin(problem.initialTime(), problem.parameters());
   }
 
+  /**
+   * Solves, and does so again if the absolute tolerances turn out far too loose for the solution.
+   */
   Trajectory solve(InitialValueProblem variant, double[] times) {
-
     begin(variant);
+    return finish(times);
+  }
+
+  /** Solves the last problem again with tighter absolute tolerances, or if that fails as before. */
+  Trajectory solveTighter(double[] times, double factor) {
+    try {
+      return solveAgain(times, factor);
+    } catch (SolverException e) {
+      if (!failedWith(e) || Abort.isRequested(e.reason())) {
+        throw e;
+      }
+      return solveAgain(times, 1);
+    }
+  }
+
+  private Trajectory solveAgain(double[] times, double factor) {
+    model.scaling().tightenBy(factor);
+    course.startOver();
+    beginRun();
+    return finish(times);
+  }
+
+  private Trajectory finish(double[] times) {
+    List<SolutionPoint> outputs = new ArrayList<>(times.length);
+    boolean mayGiveUp = false;
+    for (int runs = 1; ; runs++) {
+      Abort failure = run(times, outputs);
+      boolean asked = failure != null && Abort.isRequested(failure.reason());
+      if (failure != null && !asked && mayGiveUp) {
+        System.getLogger("org.sundials4j")
+            .log(
+                System.Logger.Level.WARNING,
+                "A component of the state stays far below the absolute tolerance, and may be inaccurate. A run with a tighter one failed: "
+                    + failure.getMessage());
+        runs = MOST_RUNS;
+        mayGiveUp = false;
+      } else if (!asked && runs < MOST_RUNS && preparesRepetition(outputs)) {
+        mayGiveUp |= failure == null && !model.scaling().isTinyAsAWhole();
+      } else if (failure != null) {
+        throw failure(failure, outputs);
+      } else {
+        return trajectory(outputs);
+      }
+      outputs.clear();
+      course.startOver();
+      beginRun();
+    }
+  }
+
+  /** Adds the outputs, and returns what ended the run early, if anything did. */
+  private @Nullable Abort run(double[] times, List<SolutionPoint> outputs) {
     double last = times[times.length - 1];
     march.requireReachable("times", last);
     march.stopAt(last);
-    List<SolutionPoint> outputs = new ArrayList<>(times.length);
     try {
-      for (int k = 0; k < times.length; k++) {
+      for (int k = 0; k < times.length && !(k > 0 && march.isStopped()); k++) {
         march.advanceTo(times[k]);
         outputs.add(course.pointOnAll(march.time()));
-        if (march.isStopped()) {
-          break;
-        }
       }
+      return null;
+    } catch (Abort abort) {
+      return abort;
+    }
+  }
+
+  private boolean preparesRepetition(List<SolutionPoint> outputs) {
+    try {
+      return course.preparesRepetition(march.time());
     } catch (Abort abort) {
       throw failure(abort, outputs);
     }
-    return trajectory(outputs);
   }
 
   @Override
@@ -209,9 +273,10 @@ final class DrivenIntegrator implements Integrator, Solver {
         march.continuousOutput());
   }
 
-  /** Makes failures leave as they are, for an outer solve to report. */
-  void passOnFailures() {
+  /** Leaves the tolerances, and the reporting of failures, to an outer solve. */
+  void serveOuterSolve() {
     passesOnFailures = true;
+    model.scaling().disable();
   }
 
   private RuntimeException failure(Abort abort, List<SolutionPoint> outputs) {

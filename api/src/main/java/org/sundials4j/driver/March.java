@@ -53,7 +53,7 @@ final class March {
     direction = 0;
     stopTime = model.options().stopTime().orElse(Double.NaN);
     stopped = false;
-    course.setParameters(parameters);
+    course.beginRun(parameters);
     course.restAt(time);
 
     if (events != null) {
@@ -164,13 +164,15 @@ final class March {
         if (events != null) {
           events.disarm();
         }
-        throw failure;
+        if (!(failure instanceof Abort abort && course.canGoOnAfter(abort))) {
+          throw failure;
+        }
       }
     }
   }
 
   private void takeStep(double target, double horizon) {
-    if (time == nextJump || course.hasCoarseClock()) {
+    if (time == nextJump || course.wantsRestart()) {
       course.halt(time);
     }
     double limit = Double.isNaN(stopTime) ? direction * Math.max(FAR, Math.abs(target)) : stopTime;

@@ -1,6 +1,7 @@
 package org.sundials4j.driver;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.model.Accuracy;
 import org.sundials4j.model.Blocks;
 import org.sundials4j.model.DaeModel;
@@ -21,12 +22,39 @@ final class NoiseAwareStepper extends ForwardingStepper {
   /** A sensitivity below this share of the largest in its column, in relative terms, is slight. */
   private static final double SLIGHT = 0.01;
 
+  /** The state or the quadratures, each followed by its sensitivities. */
+  private final class Family {
+    final int base;
+    final @Nullable SensitivityDifferences differences;
+    final double[] sizes;
+    final double[] peaks;
+    final double[] tolerances;
+
+    Family(int base, int length) {
+      this.base = base;
+      differences = model.differencesOf(base);
+      sizes = new double[length];
+      peaks = new double[length];
+      tolerances = new double[length];
+    }
+
+    void measure() {
+      for (int i = 0; i < sizes.length; i++) {
+        double value = values[base][i];
+        sizes[i] = base == Blocks.STATE ? model.variables().size(i, value) : Math.abs(value);
+        peaks[i] = Math.abs(value) > peaks[i] ? Math.abs(value) : peaks[i];
+      }
+      if (differences != null) {
+        differences.setStepSize(stepSize);
+      }
+    }
+  }
+
   private final Model model;
-  private final Blocks blocks;
   private final Stepper stepper;
   private final double[][] values;
-  private final double[][] peaks;
-  private final double[][] tolerances;
+  private final Family state;
+  private final Family quadratures;
   private final boolean[] raised;
   private int stepsSinceUpdate;
   private double stepSize;
@@ -37,10 +65,10 @@ final class NoiseAwareStepper extends ForwardingStepper {
     super(stepper);
     this.model = model;
     this.stepper = stepper;
-    blocks = model.blocks();
+    Blocks blocks = model.blocks();
     values = blocks.allocate();
-    peaks = new double[][] {new double[blocks.size()], new double[blocks.quadratures()]};
-    tolerances = new double[][] {new double[blocks.size()], new double[blocks.quadratures()]};
+    state = new Family(Blocks.STATE, blocks.size());
+    quadratures = new Family(blocks.quadrature(), blocks.quadratures());
     raised = new boolean[blocks.count()];
   }
 
@@ -53,8 +81,8 @@ final class NoiseAwareStepper extends ForwardingStepper {
   public void start(double time, double[][] initial, double[][] rates, double firstStep) {
     stepper.start(time, initial, rates, firstStep);
     Blocks.copy(initial, values);
-    Arrays.fill(peaks[0], 0);
-    Arrays.fill(peaks[1], 0);
+    Arrays.fill(state.peaks, 0);
+    Arrays.fill(quadratures.peaks, 0);
     Arrays.fill(raised, false);
     running = false;
     update(Math.abs(firstStep));
@@ -77,49 +105,77 @@ final class NoiseAwareStepper extends ForwardingStepper {
     stepSize = step;
     stepsSinceUpdate = 0;
     limited = false;
-    for (int base = 0; base < blocks.count(); base += blocks.quadrature()) {
-      double[] peak = peaks[base == Blocks.STATE ? 0 : 1];
-      for (int i = 0; i < peak.length; i++) {
-        peak[i] = Math.max(peak[i], Math.abs(values[base][i]));
-      }
-      SensitivityDifferences differences = model.differencesOf(base);
-      for (int column = 0; differences != null && column < blocks.columns(); column++) {
-        differences.setStepSize(step);
-        update(differences, base, column, peak);
+    state.measure();
+    quadratures.measure();
+    double[] floors = model.variables().stateFloors();
+    for (int column = 0; column < model.blocks().columns(); column++) {
+      double[] s = values[model.blocks().sensitivity(column)];
+      double largest =
+          model.norms().max(model.norms().kernels().largestRatio(s, values[Blocks.STATE], floors));
+      double share = state.differences == null ? 0 : relativeNoise(state.differences, column);
+      update(state, column, largest, share);
+      if (quadratures.sizes.length > 0) {
+        update(quadratures, column, largest, share);
       }
     }
   }
 
-  /** Updates one column of the state or of the quadratures, whose block is {@code base}. */
-  private void update(SensitivityDifferences differences, int base, int column, double[] peak) {
-    int block = base + 1 + column;
+  /**
+   * Returns the largest noise in a step of a column, relative to the size of its component. The
+   * equations pass it on from one component to another, in about that proportion.
+   */
+  private double relativeNoise(SensitivityDifferences differences, int column) {
+    double[] noise = differences.noise(column);
+    double largest = Math.ulp(1.0) / model.accuracy().scale(column); // That of the state itself.
+    for (int i = 0; i < noise.length; i++) {
+      double perNoise =
+          model instanceof DaeModel
+              ? stiffness() / differences.terms()[i]
+              : stepSize / Math.max(state.sizes[i], state.peaks[i]);
+      double share = noise[i] * perNoise;
+      largest = share > largest && share < Double.POSITIVE_INFINITY ? share : largest;
+    }
+    return model.norms().max(largest);
+  }
+
+  /**
+   * The equations of a DAE have units of their own, so an error in one counts relative to its
+   * terms. This is the factor from there to the relative error that a step takes from it.
+   */
+  private double stiffness() {
+    return 1 + ((DaeModel) model).rate() * stepSize;
+  }
+
+  /**
+   * Updates one column of a family.
+   *
+   * @param largest the largest |s_i| / |y_i| in the column
+   * @param share its {@link #relativeNoise}
+   */
+  private void update(Family family, int column, double largest, double share) {
+    int block = family.base + 1 + column;
     Accuracy accuracy = model.accuracy();
     double relative = accuracy.relative(block);
-    double[] y = values[Blocks.STATE];
-    double[] floors = model.variables().stateFloors();
-    double largest =
-        model.norms().max(model.norms().kernels().largestRatio(values[1 + column], y, floors));
-    double[] allowances = differences.allowances(column);
-    double[] noise = differences.noise(column);
-    double[] absolute = tolerances[base == Blocks.STATE ? 0 : 1];
+    double perPeak = relative / accuracy.scale(column);
+    SensitivityDifferences differences = family.differences;
+    boolean residual = family.base == Blocks.STATE && model instanceof DaeModel;
+    double[] absolute = family.tolerances;
     accuracy.absolute(block, absolute);
-    // The equations of a DAE have units of their own, so their noise counts relative to their
-    // terms.
-    double stiffness =
-        base == Blocks.STATE && model instanceof DaeModel dae ? 1 + dae.rate() * stepSize : 0;
-    double share = stiffness > 0 ? relativeNoise(noise, differences.terms()) * stiffness : 0;
     boolean raises = false;
     for (int i = 0; i < absolute.length; i++) {
-      double size = Math.abs(values[base][i]) + (base == Blocks.STATE ? floors[i] : 0);
       double own = relative * Math.abs(values[block][i]);
-      allowances[i] =
-          NoiseFloor.TOLERABLE_SHARE
-              * (stiffness > 0
-                  ? relative * largest * differences.terms()[i] * stepSize / stiffness
-                  : own + SLIGHT * relative * largest * size);
-      double inStep = stiffness > 0 ? share * size : noise[i] * stepSize;
-      double floor =
-          NoiseFloor.raise(absolute[i], inStep, relative * peak[i] / accuracy.scale(column));
+      double inStep = share * Math.max(family.sizes[i], family.peaks[i]);
+      if (differences != null) {
+        double[] noise = differences.noise(column);
+        inStep = residual || inStep > noise[i] * stepSize ? inStep : noise[i] * stepSize;
+        noise[i] *= NoiseFloor.MEMORY;
+        differences.allowances(column)[i] =
+            NoiseFloor.TOLERABLE_SHARE
+                * (residual
+                    ? relative * largest * differences.terms()[i] * stepSize / stiffness()
+                    : own + SLIGHT * relative * largest * family.sizes[i]);
+      }
+      double floor = NoiseFloor.raise(absolute[i], inStep, perPeak * family.peaks[i]);
       limited |= inStep > 0.1 * (floor + own);
       raises |= floor > absolute[i];
       absolute[i] = floor;
@@ -128,13 +184,5 @@ final class NoiseAwareStepper extends ForwardingStepper {
       stepper.setAbsoluteTolerances(block, absolute);
     }
     raised[block] = raises;
-  }
-
-  private double relativeNoise(double[] noise, double[] terms) {
-    double largest = 0;
-    for (int i = 0; i < noise.length; i++) {
-      largest = terms[i] > 0 ? Math.max(largest, noise[i] / terms[i]) : largest;
-    }
-    return model.norms().max(largest);
   }
 }

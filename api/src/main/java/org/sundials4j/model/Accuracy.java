@@ -3,6 +3,7 @@ package org.sundials4j.model;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.Sensitivities;
 import org.sundials4j.Tolerances;
@@ -26,6 +27,7 @@ public final class Accuracy implements Serializable {
       Blocks blocks,
       IntegratorOptions options,
       Census census,
+      ToleranceScaling.@Nullable Tightened tightened,
       double[] parameters,
       InitialValueScale initialValueScale) {
     relative = new double[blocks.count()];
@@ -39,10 +41,12 @@ public final class Accuracy implements Serializable {
 
     give(Blocks.STATE, "tolerances", options.tolerances(), blocks.size());
     controlled[Blocks.STATE] = true;
+    absolute[Blocks.STATE] = tightened == null ? absolute[Blocks.STATE] : tightened.state();
     if (blocks.quadratures() > 0) {
       int block = blocks.quadrature();
       relative[block] = relative[Blocks.STATE];
-      absolute[block] = new double[] {census.smallestAbsolute()};
+      absolute[block] =
+          new double[] {tightened == null ? census.smallestAbsolute() : tightened.quadratures()};
       divisor[block] = 1;
       options
           .quadratureTolerances()

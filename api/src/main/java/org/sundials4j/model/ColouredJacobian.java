@@ -1,5 +1,6 @@
 package org.sundials4j.model;
 
+import org.sundials4j.JacobianMatrix;
 import org.sundials4j.kernel.Kernels;
 
 /**
@@ -18,14 +19,15 @@ public final class ColouredJacobian {
 
   /** Multiplies by the Jacobian. */
   public interface Product {
-    /** Writes J v for a v that is zero outside a group, or returns false if a callback refuses. */
-    boolean multiply(int[] group, double[] v, double[] out);
+    /** Writes J v for a v that is zero outside a group. */
+    void multiply(int[] group, double[] v, double[] out);
   }
 
   private final MatrixLayout layout;
   private final int[][] groups;
   private final Kernels kernels;
   private final double[] response;
+  private double[] direction = {};
 
   public ColouredJacobian(MatrixLayout layout, int[][] groups, Kernels kernels) {
     this.layout = layout;
@@ -35,20 +37,40 @@ public final class ColouredJacobian {
   }
 
   /** Fills the entries from products with directions whose components have the given sizes. */
-  public boolean fill(Product product, double[] sizes, double[] entries) {
-    double[] direction = new double[sizes.length];
-    Response ofProduct =
-        (group, steps, out) -> {
-          for (int column : group) {
-            direction[column] = steps[column];
-          }
-          boolean good = product.multiply(group, direction, out);
-          for (int column : group) {
-            direction[column] = 0;
-          }
-          return good;
-        };
-    return fill(ofProduct, sizes, new double[sizes.length], entries);
+  public void fill(Product product, double[] sizes, double[] entries) {
+    for (int[] group : groups) {
+      multiply(product, group, sizes);
+      for (int column : group) {
+        fillColumn(column, sizes[column], direction, entries); // The direction is zero again.
+      }
+    }
+  }
+
+  /** The same for a matrix that is written entry by entry. */
+  public void fill(Product product, double[] sizes, JacobianMatrix matrix) {
+    for (int[] group : groups) {
+      multiply(product, group, sizes);
+      for (int column : group) {
+        for (int k = layout.start(column), end = layout.end(column); k < end; k++) {
+          int row = layout.row(column, k);
+          matrix.set(row, column, response[row] / sizes[column]);
+        }
+      }
+    }
+  }
+
+  private void multiply(Product product, int[] group, double[] sizes) {
+    direction = direction.length == sizes.length ? direction : new double[sizes.length];
+    for (int column : group) {
+      direction[column] = sizes[column];
+    }
+    try {
+      product.multiply(group, direction, response);
+    } finally {
+      for (int column : group) {
+        direction[column] = 0;
+      }
+    }
   }
 
   /** Fills the entries as (response − base) / step, and returns false if a callback refuses. */

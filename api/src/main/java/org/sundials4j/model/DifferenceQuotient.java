@@ -28,10 +28,14 @@ public final class DifferenceQuotient {
 
   private static final double MOST_LONG_SHARE = 0.03;
 
-  /** Over this share a smooth function's roughness grows by far more than the spread of noise. */
-  private static final double NOISE_TEST_SHARE = 0.01;
-
+  /** Over the longest increment a smooth function grows rougher by far more than this. */
   private static final double NOISE_SPREAD = 400;
+
+  /** What is rougher than this, relative to the terms of a function, is a feature of it. */
+  private static final double MOST_NOISE = 1e-4;
+
+  /** The share of the tolerable error that a corner may cause, since the error test sees that. */
+  private static final double CORNER_SHARE = 0.03;
 
   /** A tiny parameter that is lost in rounding may be moved this far, away from zero. */
   private static final double PARAMETER_REACH = 1e-4;
@@ -79,8 +83,8 @@ public final class DifferenceQuotient {
       int length,
       Differences differences,
       double tolerance) {
-    guard = variables.equations().guard();
-    norms = variables.equations().norms();
+    guard = variables.guard();
+    norms = variables.norms();
     line = new Line(variables, function, implicit);
     order = differences.order();
     separationRatio = differences.separationRatio();
@@ -246,7 +250,11 @@ public final class DifferenceQuotient {
   }
 
   private double tolerableTruncation(int i, double value, double perScale) {
-    return truncationTarget * (Math.abs(value) + rounding.terms[i] * perScale) + allowance(i);
+    double size = Math.abs(value) + rounding.terms[i] * perScale;
+    // At a corner the error is as large as the curvature that it was extrapolated from.
+    double ofCurvature = allowance(i) * CORNER_SHARE;
+    return truncationTarget * size
+        + (ofCurvature < size ? ofCurvature * (ofCurvature / size) : ofCurvature);
   }
 
   private double tolerableNoise(int i, double value) {
@@ -274,13 +282,14 @@ public final class DifferenceQuotient {
    * rougher.
    */
   private void recognizeNoise(double scale, double[] out) {
-    double step = NOISE_TEST_SHARE * scale;
+    double step = MOST_LONG_SHARE * scale;
     if (!trial.take(4, step, scale, rounding.errors)) {
       return;
     }
     for (int i = 0; i < out.length; i++) {
       double rough = open[i] ? trial.roughness(i) : Double.NaN;
-      if (rough <= NOISE_SPREAD * roughness[i] && rough < 0.01 * step * Math.abs(trial.value[i])) {
+      if (rough <= NOISE_SPREAD * roughness[i]
+          && rough < MOST_NOISE * Math.min(rounding.terms[i], scale * Math.abs(trial.value[i]))) {
         rounding.errors[i] = Math.max(rounding.errors[i], Math.max(roughness[i], rough / 8));
         out[i] = trial.value[i];
         noise[i] = 3 * rounding.errors[i] / step;

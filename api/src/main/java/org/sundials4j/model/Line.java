@@ -54,9 +54,9 @@ final class Line {
   Line(Variables variables, Mapping function, boolean implicit) {
     this.variables = variables;
     this.function = function;
-    bounds = variables.equations().bounds();
-    kernels = variables.equations().norms().kernels();
-    y = new double[variables.equations().norms().localSize()];
+    bounds = variables.bounds();
+    kernels = variables.norms().kernels();
+    y = new double[variables.norms().localSize()];
     yp = new double[implicit ? y.length : 0];
     movedState = new double[y.length];
     movedSlope = new double[yp.length];
@@ -90,7 +90,7 @@ final class Line {
   /** Returns the σ that changes the time or some component by its own size; may be infinite. */
   double stateScale() {
     double ratio = dy.length == 0 ? 0 : kernels.largestRatio(dy, y, variables.stateFloors());
-    ratio = variables.equations().norms().max(ratio);
+    ratio = variables.norms().max(ratio);
     return 1 / (dt == 0 ? ratio : Math.max(ratio, Math.abs(dt) / timeSize));
   }
 
@@ -112,7 +112,7 @@ final class Line {
         near = isNear(side(i), y[i], dy[i]);
       }
     }
-    return variables.equations().norms().any(near);
+    return variables.norms().any(near);
   }
 
   /** Returns whether the direction has a {@link Part#BLOCKED} part. */
@@ -121,7 +121,7 @@ final class Line {
     for (int i = 0; i < dy.length && !blocked; i++) {
       blocked = isBlocked(side(i), y[i], dy[i]);
     }
-    return variables.equations().norms().any(blocked);
+    return variables.norms().any(blocked);
   }
 
   /** Writes the function after a step along part of the direction, or returns false. */

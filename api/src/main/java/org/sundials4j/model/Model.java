@@ -39,7 +39,13 @@ public abstract class Model implements Equations {
   private final Norms norms;
   private final Variables variables;
   private final @Nullable GuardedFunction integrand;
+  private final ToleranceScaling scaling;
+
   private Accuracy accuracy;
+  private ToleranceScaling.@Nullable Tightened tightened;
+  private double @Nullable [] sensitivityFloors;
+  private double[] initialState = {};
+  private double[] initialParameters = {};
   private InitialSensitivities initial =
       new InitialSensitivities(Optional.empty(), Optional.empty());
 
@@ -66,13 +72,10 @@ public abstract class Model implements Equations {
     bounds = new Bounds(problem.constraints(), size);
     norms = census.state();
     boolean needsSizes = blocks.columns() > 0 || problem instanceof DaeProblem;
-    variables =
-        new Variables(
-            this,
-            this.parameters,
-            new double[needsSizes ? size : 0],
-            new double[parameters.length]);
-    accuracy = new Accuracy(blocks, options, census, parameters, (component, tolerances) -> 1);
+    variables = Variables.of(this, this.parameters, new double[needsSizes ? size : 0]);
+    accuracy =
+        new Accuracy(blocks, options, census, null, parameters, (component, tolerances) -> 1);
+    scaling = new ToleranceScaling(options.tolerances(), census);
     integrand =
         problem
             .quadratureFunction()
@@ -237,19 +240,16 @@ public abstract class Model implements Equations {
     }
     double[] state = variant.initialState();
     double[] parameters = variant.parameters();
-    this.parameters.set(parameters);
-    accuracy =
-        new Accuracy(
-            blocks,
-            options,
-            census,
-            parameters,
-            (component, tolerances) -> initialValueScale(component, state, tolerances));
+    variables.setParameters(parameters, options.sensitivities());
+    initialState = state;
+    initialParameters = parameters;
+    sensitivityFloors = null;
+    scaling.begin(state);
+    setTolerances(scaling.tolerances());
     for (double[] block : values) {
       Arrays.fill(block, 0);
     }
     System.arraycopy(state, 0, values[Blocks.STATE], 0, state.length);
-    setSizes(state, options.sensitivities().scales().orElse(parameters));
     initial =
         new InitialSensitivities(variant.initialStateFunction(), variant.initialStateDerivative());
     for (int column = 0; column < blocks.columns(); column++) {
@@ -261,6 +261,39 @@ public abstract class Model implements Equations {
       }
     }
     Lockstep.run(space, () -> requireWeights(values));
+  }
+
+  /** Takes on absolute tolerances from the {@link #scaling}, or with null the given ones. */
+  @SuppressWarnings("ReferenceEquality") // Each change makes a new one.
+  public final void useTolerances(ToleranceScaling.@Nullable Tightened absolute) {
+    if (absolute != tightened) {
+      setTolerances(absolute);
+    }
+  }
+
+  /** Returns what {@link #useTolerances} was last given. */
+  public final ToleranceScaling.@Nullable Tightened tolerancesInUse() {
+    return tightened;
+  }
+
+  public final ToleranceScaling scaling() {
+    return scaling;
+  }
+
+  private void setTolerances(ToleranceScaling.@Nullable Tightened absolute) {
+    tightened = absolute;
+    accuracy =
+        new Accuracy(
+            blocks,
+            options,
+            census,
+            absolute,
+            initialParameters,
+            (component, tolerances) -> initialValueScale(component, initialState, tolerances));
+    if (sensitivityFloors != null) {
+      accuracy = accuracy.withSensitivityFloors(blocks, sensitivityFloors);
+    }
+    setSizeFloors(initialState);
   }
 
   private void requireSameEquations(InitialValueProblem variant) {
@@ -295,6 +328,7 @@ public abstract class Model implements Equations {
   }
 
   final void raiseSensitivityTolerances(double[] floors) {
+    sensitivityFloors = floors;
     accuracy = accuracy.withSensitivityFloors(blocks, floors);
   }
 
@@ -325,9 +359,7 @@ public abstract class Model implements Equations {
     }
   }
 
-  private void setSizes(double[] state, double[] parameters) {
-    System.arraycopy(
-        Variables.sizesOf(parameters), 0, variables.parameterSizes(), 0, parameters.length);
+  private void setSizeFloors(double[] state) {
     double[] sizeFloors = variables.stateFloors();
     if (blocks.columns() == 0 && !(problem() instanceof DaeProblem)) {
       return;

@@ -8,6 +8,11 @@ public final class NoiseFloor {
   /** The share of a step's tolerance that noise may take before differences try to lessen it. */
   public static final double TOLERABLE_SHARE = 0.3;
 
+  /**
+   * What is kept of the largest noise at each look, since it varies from one quotient to the next.
+   */
+  public static final double MEMORY = 0.5;
+
   /** The predictor magnifies noise, and a step grows only if its error is far below tolerance. */
   private static final double MARGIN = 30;
 

@@ -40,8 +40,9 @@ public final class RootDerivatives {
   }
 
   private Variables variables(double[] floors) {
-    double[] scales = model.options().sensitivities().scales().orElse(model.problem().parameters());
-    return new Variables(model, model.parameters(), floors, Variables.sizesOf(scales));
+    Variables sized = Variables.of(model, model.parameters(), floors);
+    sized.setParameters(model.problem().parameters(), model.options().sensitivities());
+    return sized;
   }
 
   private DifferenceQuotient differencesOf(Variables variables, Mapping function, int length) {
@@ -114,13 +115,9 @@ public final class RootDerivatives {
   /** Writes ∂F/∂u, one group of columns at a time. */
   void jacobian(MatrixLayout layout, double[] values) {
     model.counters().add(Counter.JACOBIAN_EVALUATIONS);
-    ColouredJacobian.Product product =
-        (group, v, out) -> {
-          along(v, out);
-          return true;
-        };
+
     new ColouredJacobian(layout, layout.columnGroups(), model.norms().kernels())
-        .fill(product, sizes(), values);
+        .fill((group, v, out) -> along(v, out), sizes(), values);
   }
 
   /** Returns a check of what claims to be ∂F/∂u or its transpose. */

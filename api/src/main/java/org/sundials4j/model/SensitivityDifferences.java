@@ -52,7 +52,11 @@ public final class SensitivityDifferences {
         || !quotient.differentiate(0, s, sp, model.blocks().parameter(column), out)) {
       return false;
     }
-    model.norms().kernels().copy(quotient.noise(), noise[column]);
+    double[] latest = quotient.noise();
+    double[] largest = noise[column];
+    for (int i = 0; i < largest.length; i++) {
+      largest[i] = latest[i] > largest[i] ? latest[i] : largest[i];
+    }
     return true;
   }
 
@@ -68,7 +72,7 @@ public final class SensitivityDifferences {
     return allowances[column];
   }
 
-  /** Returns the noise in the last derivative of a column. */
+  /** Returns the largest noise in the derivatives of a column, for the caller to let decay. */
   public double[] noise(int column) {
     return noise[column];
   }

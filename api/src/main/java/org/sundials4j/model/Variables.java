@@ -1,24 +1,60 @@
 package org.sundials4j.model;
 
+import java.util.List;
+import org.sundials4j.Constraint;
+import org.sundials4j.Sensitivities;
+import org.sundials4j.VectorSpace;
+
 /**
- * What a difference quotient must know of the quantities that it moves. The owner of the arrays may
+ * What a difference quotient must know of the quantities that it moves. The owner of the floors may
  * update them between derivatives.
  *
  * @param stateFloors what is added to |y_i| to give a size that is not zero
- * @param parameterSizes the size of each parameter
+ * @param parameterSizes the scale or magnitude of each parameter, or 1 for zero
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
 public record Variables(
-    Equations equations, Parameters parameters, double[] stateFloors, double[] parameterSizes) {
-  /**
-   * Returns the sizes of parameters, given their values or scales: the magnitude, or 1 for zero.
-   */
-  public static double[] sizesOf(double[] parameters) {
-    double[] sizes = new double[parameters.length];
-    for (int j = 0; j < sizes.length; j++) {
-      sizes[j] = Math.abs(parameters[j]) >= Double.MIN_NORMAL ? Math.abs(parameters[j]) : 1;
+    Norms norms,
+    CallGuard guard,
+    Bounds bounds,
+    Parameters parameters,
+    double[] stateFloors,
+    double[] parameterSizes) {
+  /** Returns those of a model, whose parameters are still to be set. */
+  static Variables of(Equations equations, Parameters parameters, double[] stateFloors) {
+    return new Variables(
+        equations.norms(),
+        equations.guard(),
+        equations.bounds(),
+        parameters,
+        stateFloors,
+        new double[parameters.lend().length]);
+  }
+
+  /** Returns the same for a function in one process that belongs to no model. */
+  public static Variables apart(double[] stateFloors, List<Constraint> constraints, int count) {
+    Norms norms = new Norms(VectorSpace.serial(), stateFloors.length);
+    Parameters parameters = new Parameters(count);
+    return new Variables(
+        norms,
+        new CallGuard(norms, parameters),
+        new Bounds(constraints, stateFloors.length),
+        parameters,
+        stateFloors,
+        new double[count]);
+  }
+
+  public Variables withFloors(double[] floors) {
+    return new Variables(norms, guard, bounds, parameters, floors, parameterSizes);
+  }
+
+  /** Sets the values of the parameters, and their sizes from those or from a request's scales. */
+  public void setParameters(double[] values, Sensitivities request) {
+    parameters.set(values);
+    double[] scales = request.scales().orElse(values);
+    for (int j = 0; j < parameterSizes.length; j++) {
+      parameterSizes[j] = Math.abs(scales[j]) >= Double.MIN_NORMAL ? Math.abs(scales[j]) : 1;
     }
-    return sizes;
   }
 
   /** Returns the size of a component of the state that has the given value. */

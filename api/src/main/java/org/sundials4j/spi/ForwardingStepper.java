@@ -9,6 +9,11 @@ public abstract class ForwardingStepper implements Stepper {
   }
 
   @Override
+  public void forget() {
+    inner.forget();
+  }
+
+  @Override
   public void setAbsoluteTolerances(int block, double[] absolute) {
     inner.setAbsoluteTolerances(block, absolute);
   }

@@ -18,6 +18,9 @@ public interface Stepper extends Solver {
     TOLERANCE_TOO_SMALL
   }
 
+  /** Drops whatever it keeps of earlier starts, as another run begins. */
+  default void forget() {}
+
   /** Forgets all history and begins at these values and time derivatives, with a signed step. */
   void start(double time, double[][] values, double[][] rates, double firstStep);
 

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.Structure;
 import org.sundials4j.autodiff.compile.Sample;
@@ -20,7 +22,10 @@ final class Derivatives implements Serializable {
   private static final long serialVersionUID = 1;
 
   private final Definition definition;
-  private transient @Nullable Compiled latest;
+  private transient volatile @Nullable Compiled latest;
+
+  /** Not a monitor, which would pin a virtual thread to its carrier while the function runs. */
+  private final transient Lock renewal = new ReentrantLock();
 
   @SuppressWarnings("ThreadLocalUsage") // Each function has its own workspaces.
   private final transient ThreadLocal<Evaluator> evaluators = new ThreadLocal<>();
@@ -48,7 +53,7 @@ final class Derivatives implements Serializable {
   }
 
   /** Returns what the function overwrites outside its arguments. */
-  synchronized Locations written() {
+  Locations written() {
     return requireNonNull(latest).written;
   }
 
@@ -64,7 +69,7 @@ final class Derivatives implements Serializable {
   }
 
   /** Returns the structure that a problem should have in place of the one it declares. */
-  synchronized Structure structure(Structure declared) {
+  Structure structure(Structure declared) {
     Compiled compiled = requireNonNull(latest);
     return compiled
         .jacobian
@@ -91,10 +96,15 @@ final class Derivatives implements Serializable {
       return evaluator;
     }
     int arrays = definition.dimensions().inputs().size();
-    return renew(new Sample(t, Arrays.copyOf(new double[][] {first, second, third}, arrays)));
+    renewal.lock();
+    try {
+      return renew(new Sample(t, Arrays.copyOf(new double[][] {first, second, third}, arrays)));
+    } finally {
+      renewal.unlock();
+    }
   }
 
-  private synchronized Evaluator renew(Sample point) {
+  private Evaluator renew(Sample point) {
     int outputs = definition.dimensions().outputs();
     Compiled compiled = latest;
     int turnLimit = compiled == null ? Compiled.FIRST_TURN_LIMIT : compiled.turnLimit;
@@ -108,8 +118,9 @@ final class Derivatives implements Serializable {
     }
     // Where the function throws, so do its derivatives.
     point.evaluate(definition.function(), outputs);
-    latest = Compiled.of(definition, point, turnLimit, new Locations());
-    Evaluator evaluator = new Evaluator(latest);
+    compiled = Compiled.of(definition, point, turnLimit, new Locations());
+    latest = compiled;
+    Evaluator evaluator = new Evaluator(compiled);
     if (!evaluator.moveTo(point)) {
       throw new IllegalStateException("the function throws on some calls and not on others alike");
     }

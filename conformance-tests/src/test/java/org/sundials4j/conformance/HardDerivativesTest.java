@@ -76,6 +76,18 @@ class HardDerivativesTest {
     }
   }
 
+  /** The area under the curve is the dose over k, and any error at rest is integrated for long. */
+  @ParameterizedTest
+  @MethodSource("ways")
+  void longQuietEndAddsNothingToAnIntegral(Backend backend, Derivatives way) {
+    for (double end = 100; end < 1e9; end *= 7) {
+      Gradient area =
+          backend.gradient(drug(), by(way).build(), Objective.integral(end, (t, y, p) -> y[1]));
+      assertThat(area.value()).isCloseTo(50, withinPercentage(2e-3));
+      assertThat(area.byParameters()[0]).isCloseTo(-250, withinPercentage(5e-3));
+    }
+  }
+
   @ParameterizedTest
   @MethodSource("ways")
   void integrandMayVaryFasterThanTheSolution(Backend backend, Derivatives way) {

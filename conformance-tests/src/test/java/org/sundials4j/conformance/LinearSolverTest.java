@@ -116,11 +116,6 @@ class LinearSolverTest {
     return run.statistics();
   }
 
-  private static Statistics checkedSolve(Backend backend, LinearSolver solver) {
-    return checkedSolve(
-        backend, HEAT.problem(), HEAT.options().toBuilder().linearSolver(solver).build());
-  }
-
   @ParameterizedTest
   @MethodSource("combinations")
   void everyMethodSolverAndCorrectorIsRight(
