@@ -287,7 +287,10 @@ final class PlainRuns {
               ? Math.max(IDLE_PRECISION * seed, DEEPEST_SEED * given)
               : given;
         });
-    return lowered.length == 0
+    boolean any =
+        IntStream.range(0, start.length).anyMatch(i -> lowered[i] != absolute[i % absolute.length]);
+    // Default tolerances that are set anew would no longer follow small components.
+    return space.max(any ? 1 : 0) == 0 || lowered.length == 0
         ? base
         : base.toBuilder().tolerances(base.tolerances().relative(), lowered).build();
   }

@@ -1,6 +1,8 @@
 package org.sundials4j.adjoint;
 
+import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Lockstep;
 
 /**
@@ -14,6 +16,8 @@ final class Magnitude {
   private static final double INTEGRAL_SHARE = 1e-3;
 
   private final Scales scales;
+  private final double[] sizes;
+  private final double[] ones;
   private double costate;
   private double effect;
 
@@ -21,29 +25,23 @@ final class Magnitude {
 
   Magnitude(Scales scales) {
     this.scales = scales;
+    sizes = new double[scales.size()];
+    ones = new double[sizes.length];
+    Arrays.fill(ones, 1);
   }
 
   /** Takes in a multiple of a costate at a state, and returns its effect. */
   double noteCostate(double factor, double[] values, double[] state) {
-    double largest = 0;
-    double now = 0;
-    double overRun = 0;
-    for (int i = 0; i < values.length; i++) {
-      double size = Math.abs(factor * values[i]);
-      largest = greater(largest, size);
-      now = greater(now, size * scales.current(i, state[i]));
-      overRun = greater(overRun, size * scales.state(i));
+    Kernels kernels = scales.variables().norms().kernels();
+    double[] floors = scales.currentFloors();
+    for (int i = 0; i < sizes.length; i++) {
+      sizes[i] = Math.abs(state[i]) + floors[i];
     }
-    now = scales.space().max(now);
-    now = now > 0 ? now : scales.space().max(overRun);
-    costate = Math.max(costate, scales.space().max(largest));
+    double now = scales.space().max(kernels.largest(values, sizes));
+    now = factor * (now > 0 ? now : scales.space().max(kernels.largest(values, scales.states())));
+    costate = Math.max(costate, factor * scales.space().max(kernels.largest(values, ones)));
     effect = Math.max(effect, now);
     return now;
-  }
-
-  /** Far faster in a loop than {@link Math#max}, which must care for NaN. */
-  private static double greater(double a, double b) {
-    return b > a ? b : a;
   }
 
   /** Takes in a multiple of derivatives by the parameters. */
@@ -88,8 +86,11 @@ final class Magnitude {
 
   /** A stiff component's costate stays far below what its source suggests. */
   private boolean overstatesACostate(Magnitude found) {
-    return IntStream.range(0, scales.size())
-        .anyMatch(i -> costateTolerance(i) > 100 * found.costateTolerance(i));
+    boolean overstated = false;
+    for (int i = 0; i < sizes.length; i++) {
+      overstated |= costateTolerance(i) > 100 * found.costateTolerance(i);
+    }
+    return overstated;
   }
 
   double costateTolerance(int component) {

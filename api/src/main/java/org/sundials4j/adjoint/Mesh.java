@@ -12,7 +12,7 @@ import org.sundials4j.model.Ordered;
  */
 final class Mesh {
   /** A backward step is at most this many times as long as any forward step that it overlaps. */
-  private static final double STEPS_SPANNED = 3;
+  private static final double STEPS_SPANNED = 4;
 
   private static final double MOST_VARIATION = 1.5;
   private static final double SLIVER = 0.01;

@@ -83,15 +83,16 @@ final class OdeAdjoint implements AdjointSystem {
 
   private void costateRate(double t, double[] lambda, double[] unused, double[] rate) {
     moveTo(t);
-    if (!sourceIsCurrent) {
-      Arrays.fill(source, 0);
-      stretch.addSource(source);
-      sourceIsCurrent = true;
-    }
     transpose.byState(lambda, rate);
-    for (int i = 0; i < rate.length; i++) {
-      rate[i] = -rate[i] - source[i];
+    if (stretch.hasIntegrals()) {
+      if (!sourceIsCurrent) {
+        Arrays.fill(source, 0);
+        stretch.addSource(source);
+        sourceIsCurrent = true;
+      }
+      Vectors.add(1, source, rate);
     }
+    Vectors.negate(rate);
   }
 
   private void sumRates(double t, double[] lambda, double[] unused, double[] rates) {

@@ -3,6 +3,7 @@ package org.sundials4j.adjoint;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.sundials4j.kernel.Kernels;
 import org.sundials4j.model.Ordered;
 import org.sundials4j.spi.CheckpointingStepper;
 
@@ -13,12 +14,18 @@ final class Page implements CheckpointingStepper.Samples {
 
   private final int size;
   private final int mostNodes;
+  private final Kernels kernels;
+  private final double[][] vectors;
+  private final double[] weights;
   private final List<double[][]> points = new ArrayList<>();
   private double[] times = new double[16];
   private int count;
 
   /** Creates a page whose interpolants match at most {@code mostNodes} points. */
-  Page(int size, int mostNodes) {
+  Page(int size, int mostNodes, Kernels kernels) {
+    this.kernels = kernels;
+    vectors = new double[2 * mostNodes][];
+    weights = new double[2 * mostNodes];
     this.size = size;
     this.mostNodes = mostNodes;
   }
@@ -67,14 +74,14 @@ final class Page implements CheckpointingStepper.Samples {
         break;
       }
     }
-    Arrays.fill(out, 0);
     for (int node = first; node <= last; node++) {
-      addNode(node, first, last, time, slope, out);
+      weigh(node, first, last, time, slope);
     }
+    kernels.combine(vectors, 2 * (last - first + 1), weights, out);
   }
 
   /** With the Lagrange polynomial l of a node, its weights are (1 − 2 l'(t_i) d) l² and d l². */
-  private void addNode(int node, int first, int last, double time, boolean slope, double[] out) {
+  private void weigh(int node, int first, int last, double time, boolean slope) {
     double l = 1;
     double lSlope = 0;
     double lSlopeAtNode = 0;
@@ -88,13 +95,11 @@ final class Page implements CheckpointingStepper.Samples {
     }
     double d = time - times[node];
     double linear = 1 - 2 * lSlopeAtNode * d;
-    double ofValue = slope ? 2 * l * (linear * lSlope - lSlopeAtNode * l) : linear * l * l;
-    double ofSlope = slope ? l * (l + 2 * d * lSlope) : d * l * l;
-    double[] y = points.get(node)[0];
-    double[] yp = points.get(node)[1];
-    for (int i = 0; i < out.length; i++) {
-      out[i] += ofValue * y[i] + ofSlope * yp[i];
-    }
+    int k = 2 * (node - first);
+    weights[k] = slope ? 2 * l * (linear * lSlope - lSlopeAtNode * l) : linear * l * l;
+    weights[k + 1] = slope ? l * (l + 2 * d * lSlope) : d * l * l;
+    vectors[k] = points.get(node)[0];
+    vectors[k + 1] = points.get(node)[1];
   }
 
   private double gap(int step) {

@@ -1,6 +1,5 @@
 package org.sundials4j.adjoint;
 
-import java.util.Arrays;
 import java.util.stream.DoubleStream;
 import org.sundials4j.Trajectory;
 import org.sundials4j.VectorSpace;
@@ -12,8 +11,8 @@ import org.sundials4j.model.Variables;
 /** The sizes of the state and the parameters in a forward pass. */
 final class Scales {
   private final VectorSpace space;
-  private final double[] peaks;
   private final double[] state;
+  private final double[] currentFloors;
   private final Variables variables;
   private final double forwardTolerance;
   private final double backwardTolerance;
@@ -22,10 +21,12 @@ final class Scales {
   Scales(RecordedPass pass, boolean integrals) {
     Model model = pass.model();
     Trajectory forward = pass.trajectory();
-    peaks = pass.tape().peaks();
+    double[] peaks = pass.tape().peaks();
     for (int k = 0; k < forward.size(); k++) {
       double[] y = forward.state(k);
-      Arrays.setAll(peaks, i -> Math.max(peaks[i], Math.abs(y[i])));
+      for (int i = 0; i < y.length; i++) {
+        peaks[i] = Math.max(peaks[i], Math.abs(y[i]));
+      }
     }
     space = model.space();
     double seen = space.max(DoubleStream.of(peaks).max().orElse(0));
@@ -44,6 +45,7 @@ final class Scales {
             : forwardTolerance;
 
     state = new double[peaks.length];
+    currentFloors = new double[peaks.length];
     double[] floors = new double[peaks.length];
     for (int i = 0; i < peaks.length; i++) {
       double negligible = Math.min(accuracy.absolute(Blocks.STATE, i) / forwardTolerance, largest);
@@ -54,6 +56,7 @@ final class Scales {
           peaks[i] > 0
               ? Math.max(Math.min(negligible, 0.01 * peaks[i]), Math.max(least, 1e-6 * peaks[i]))
               : largest;
+      currentFloors[i] = Math.min(floors[i], peaks[i]);
     }
     variables = model.variables().withFloors(floors);
   }
@@ -81,9 +84,14 @@ final class Scales {
     return state[component];
   }
 
-  /** Returns the size of a component that has this value; 0 for one that never leaves zero. */
-  double current(int component, double value) {
-    return Math.abs(value) + Math.min(variables.stateFloors()[component], peaks[component]);
+  /** Returns those sizes, to be read only. */
+  double[] states() {
+    return state;
+  }
+
+  /** Returns what to add to |y_i| for its current size; 0 if it never leaves zero. Read only. */
+  double[] currentFloors() {
+    return currentFloors;
   }
 
   int size() {

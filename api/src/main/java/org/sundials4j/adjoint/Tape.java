@@ -107,7 +107,11 @@ public final class Tape extends ForwardingStepper {
     peaks = new double[size];
     latest = new double[size];
     boolean cubic = checkpoints.interpolation() == Checkpoints.Interpolation.CUBIC_HERMITE;
-    page = new Page(size, cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)));
+    page =
+        new Page(
+            size,
+            cubic ? 2 : Math.max(2, Math.min(5, model.limits().maxOrder() / 2 + 1)),
+            model.norms().kernels());
   }
 
   @Override

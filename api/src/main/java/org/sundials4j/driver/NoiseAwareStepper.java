@@ -22,6 +22,11 @@ final class NoiseAwareStepper extends ForwardingStepper {
   /** A sensitivity below this share of the largest in its column, in relative terms, is slight. */
   private static final double SLIGHT = 0.01;
 
+  /** With a local error below this, the state would allow steps several times as long. */
+  private static final double LIMITING_ERROR = 1e-3;
+
+  private static final double LEAST_CREDENCE = 0.02;
+
   /** The state or the quadratures, each followed by its sensitivities. */
   private final class Family {
     final int base;
@@ -45,7 +50,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
         peaks[i] = Math.abs(value) > peaks[i] ? Math.abs(value) : peaks[i];
       }
       if (differences != null) {
-        differences.setStepSize(stepSize);
+        differences.setStepSize(credence * stepSize);
       }
     }
   }
@@ -58,6 +63,9 @@ final class NoiseAwareStepper extends ForwardingStepper {
   private final boolean[] raised;
   private int stepsSinceUpdate;
   private double stepSize;
+  private final double[] weights;
+  private final double[] localErrors;
+  private double credence;
   private boolean running;
   private boolean limited;
 
@@ -70,6 +78,8 @@ final class NoiseAwareStepper extends ForwardingStepper {
     state = new Family(Blocks.STATE, blocks.size());
     quadratures = new Family(blocks.quadrature(), blocks.quadratures());
     raised = new boolean[blocks.count()];
+    weights = new double[blocks.size()];
+    localErrors = new double[blocks.size()];
   }
 
   /** Returns whether the noise is above its ceiling, and so may be what shortens the steps. */
@@ -85,6 +95,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
     Arrays.fill(quadratures.peaks, 0);
     Arrays.fill(raised, false);
     running = false;
+    credence = 1;
     update(Math.abs(firstStep));
   }
 
@@ -95,10 +106,21 @@ final class NoiseAwareStepper extends ForwardingStepper {
       for (int block = 0; block < values.length; block++) {
         stepper.interpolate(block, stepper.time(), 0, values[block]);
       }
+      weighEvidence();
       update(Math.min(next, Math.abs(limit - stepper.time())));
     }
     running = true;
     return stepper.step(limit);
+  }
+
+  /**
+   * Stiffness damps most noise, by an amount that only shows in the steps. While the state's own
+   * error is what limits them, the estimates of noise are taken at a fraction of their size.
+   */
+  private void weighEvidence() {
+    stepper.errors(weights, localErrors);
+    boolean stateLimits = model.norms().rootMeanSquare(localErrors, weights) > LIMITING_ERROR;
+    credence = stateLimits ? Math.max(LEAST_CREDENCE, credence / 2) : Math.min(1, 4 * credence);
   }
 
   private void update(double step) {
@@ -175,8 +197,8 @@ final class NoiseAwareStepper extends ForwardingStepper {
                     ? relative * largest * differences.terms()[i] * stepSize / stiffness()
                     : own + SLIGHT * relative * largest * family.sizes[i]);
       }
-      double floor = NoiseFloor.raise(absolute[i], inStep, perPeak * family.peaks[i]);
-      limited |= inStep > 0.1 * (floor + own);
+      double floor = NoiseFloor.raise(absolute[i], credence * inStep, perPeak * family.peaks[i]);
+      limited |= credence * inStep > 0.1 * (floor + own);
       raises |= floor > absolute[i];
       absolute[i] = floor;
     }

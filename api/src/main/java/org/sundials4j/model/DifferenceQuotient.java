@@ -62,6 +62,7 @@ public final class DifferenceQuotient {
 
   private final boolean[] shortened;
   private final double[] roughness;
+  private final double[] ones;
 
   private boolean placed;
   private int pointsSinceEstimate;
@@ -93,12 +94,14 @@ public final class DifferenceQuotient {
     base = new double[length];
     samples = new double[4][length];
     rounding = new RoundingError(length);
-    first = new Quotient(line, base, rounding.terms, samples);
-    trial = new Quotient(line, base, rounding.terms, samples);
+    first = new Quotient(line, base, rounding.terms, samples, norms.kernels());
+    trial = new Quotient(line, base, rounding.terms, samples, norms.kernels());
     noise = new double[length];
     part = new double[Double.isFinite(separationRatio) ? length : 0];
     partNoise = new double[part.length];
     roughness = new double[length];
+    ones = new double[length];
+    Arrays.fill(ones, 1);
     open = new boolean[length];
     shortened = new boolean[length];
     reset();
@@ -220,25 +223,48 @@ public final class DifferenceQuotient {
     }
     norms.kernels().copy(first.value, out);
     norms.kernels().copy(first.noise, noise);
-    if (norms.any(isInaccurate(1 / scale))) {
-      if (norms.any(openTruncated(scale))) {
-        recognizeNoise(scale, out);
-        shorten(used, step, scale, out);
-      }
+    boolean truncated = norms.any(mayBeTruncated(1 / scale)) && norms.any(openTruncated(scale));
+    if (truncated) {
+      recognizeNoise(scale, out);
+      shorten(used, step, scale, out);
+    }
+    if (isNoisy(out)) {
       double reach = Math.max(MOST_LONG_SHARE * parameterScale, PARAMETER_REACH);
       lengthen(step, scale, Math.min(MOST_LONG_SHARE * stateScale, reach), out);
+    }
+    if (truncated) {
+      Arrays.fill(shortened, false);
     }
     guard.forgiveSince(refusals);
     return true;
   }
 
-  private boolean isInaccurate(double perScale) {
-    for (int i = 0; i < noise.length; i++) {
-      if (isTruncated(first, i, perScale) || noise[i] > tolerableNoise(i, first.value[i])) {
-        return true;
-      }
+  /** A quick test, without the allowances, that nearly every quotient passes. */
+  private boolean mayBeTruncated(double perScale) {
+    double[] excess = roughness;
+    double[] value = first.value;
+    double[] truncation = first.truncation;
+    double[] terms = rounding.terms;
+    double target = truncationTarget;
+    for (int i = 0; i < excess.length; i++) {
+      double over = truncation[i] - target * (Math.abs(value[i]) + terms[i] * perScale);
+      excess[i] = over + Math.abs(over);
     }
-    return false;
+    return norms.kernels().largest(excess, ones) > 0;
+  }
+
+  /** Measures the noise as an error test would, by the root mean square. */
+  private boolean isNoisy(double[] value) {
+    double[] ratios = roughness;
+    double[] allowed = allowances.length == 0 ? ones : allowances;
+    double factor = allowances.length == 0 ? 0 : perDuration;
+    double[] errors = noise;
+    double target = noiseTarget;
+    for (int i = 0; i < ratios.length; i++) {
+      ratios[i] =
+          errors[i] / (target * Math.abs(value[i]) + factor * allowed[i] + Double.MIN_NORMAL);
+    }
+    return norms.any(norms.kernels().dot(ratios, ratios, ones) > ratios.length);
   }
 
   /**
@@ -269,7 +295,6 @@ public final class DifferenceQuotient {
     boolean any = false;
     for (int i = 0; i < open.length; i++) {
       open[i] = isTruncated(first, i, 1 / scale);
-      shortened[i] = false;
       roughness[i] = open[i] ? first.roughness(i) : 0;
       any |= open[i];
     }

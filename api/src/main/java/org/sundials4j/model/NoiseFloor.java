@@ -24,6 +24,7 @@ public final class NoiseFloor {
    * it.
    */
   public static double raise(double absolute, double noiseInStep, double ceiling) {
-    return Math.max(absolute, Math.min(MARGIN * noiseInStep, ceiling));
+    double clear = MARGIN * noiseInStep < ceiling ? MARGIN * noiseInStep : ceiling;
+    return clear > absolute ? clear : absolute;
   }
 }

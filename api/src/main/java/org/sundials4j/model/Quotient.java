@@ -1,5 +1,7 @@
 package org.sundials4j.model;
 
+import org.sundials4j.kernel.Kernels;
+
 /** One difference quotient of each component along a line, with estimates of its two errors. */
 final class Quotient {
   final double[] value;
@@ -10,6 +12,9 @@ final class Quotient {
   private final double[] base;
   private final double[] terms;
   private final double[][] samples;
+  private final Kernels kernels;
+  private final double[][] results;
+  private final double[][] ofFreePart = {Line.NONE, Line.NONE, Line.NONE};
   private int order;
   private Stencil sampled = Stencil.of(1, false);
 
@@ -17,7 +22,8 @@ final class Quotient {
    * Creates a quotient that reads the function's value and the size of its terms from the given
    * arrays, and takes its samples in four others.
    */
-  Quotient(Line line, double[] base, double[] terms, double[][] samples) {
+  Quotient(Line line, double[] base, double[] terms, double[][] samples, Kernels kernels) {
+    this.kernels = kernels;
     this.line = line;
     this.base = base;
     this.terms = terms;
@@ -25,6 +31,7 @@ final class Quotient {
     value = new double[base.length];
     truncation = new double[base.length];
     noise = new double[base.length];
+    results = new double[][] {value, truncation, noise};
   }
 
   /**
@@ -73,18 +80,31 @@ final class Quotient {
       }
     }
     sampled = stencil;
-    boolean adds = part == Line.Part.BLOCKED;
-    switch (order) {
-      case 1 -> firstOrder(1 / step, rounding, adds);
-      case 2 -> secondOrder(stencil, 1 / step, share, rounding, adds);
-      default -> fourthOrder(stencil, 1 / step, rounding, adds);
+    if (part != Line.Part.BLOCKED) {
+      evaluate(1 / step, share, rounding);
+      return true;
+    }
+    for (int k = 0; k < results.length; k++) {
+      ofFreePart[k] = ofFreePart[k].length > 0 ? ofFreePart[k] : new double[base.length];
+      kernels.copy(results[k], ofFreePart[k]);
+    }
+    evaluate(1 / step, share, rounding);
+    for (int k = 0; k < results.length; k++) {
+      kernels.add(1, ofFreePart[k], results[k]);
     }
     return true;
   }
 
-  private void firstOrder(double perStep, double[] rounding, boolean adds) {
-    for (int i = 0; i < base.length; i++) {
-      put(i, perStep, samples[0][i] - base[i], 0, rounding[i], adds);
+  // The loops below have no branches and few arrays each, so that the JIT vectorizes them.
+  private void evaluate(double perStep, double share, double[] rounding) {
+    kernels.scale(Math.abs(perStep) * sampled.gain(1), rounding, noise);
+    switch (order) {
+      case 1 -> {
+        kernels.differenceSum(perStep, samples[0], base, 0, base, value);
+        kernels.clear(truncation);
+      }
+      case 2 -> secondOrder(perStep, share, rounding);
+      default -> fourthOrder(perStep, rounding);
     }
   }
 
@@ -92,38 +112,54 @@ final class Quotient {
    * The first term left out is extrapolated as a₃ ≈ a₂²/a₁. As a₁ may be small by cancellation, the
    * change that is usual for terms of this size is added to it.
    */
-  private void secondOrder(
-      Stencil stencil, double perStep, double share, double[] rounding, boolean adds) {
-    double[] first = stencil.weights(1);
-    double[] second = stencil.weights(2);
-    double gain = stencil.gain(1);
-    double margin = 2 * stencil.gain(2);
-    double[] one = samples[0];
-    double[] other = samples[1];
-    for (int i = 0; i < base.length; i++) {
-      double d0 = one[i] - base[i];
-      double d1 = other[i] - base[i];
-      double a1 = first[0] * d0 + first[1] * d1;
-      double a2 = Math.abs(second[0] * d0 + second[1] * d1) - margin * rounding[i];
-      double a3 = a2 > 0 ? a2 * (a2 / (Math.abs(a1) + share * terms[i] + a2)) : 0;
-      put(i, perStep, a1, a3, gain * rounding[i], adds);
+  private void secondOrder(double perStep, double share, double[] rounding) {
+    coefficients(1, perStep, value);
+    coefficients(2, perStep, truncation);
+    subtractRounding(2, perStep, rounding, truncation);
+    double[] a1 = value;
+    double[] a2 = truncation;
+    double[] sizes = terms;
+    double usual = share * Math.abs(perStep);
+    for (int i = 0; i < a1.length; i++) {
+      a2[i] *= a2[i] / (Math.abs(a1[i]) + usual * sizes[i] + a2[i] + Double.MIN_NORMAL);
     }
   }
 
   /** Likewise a₅ ≈ ρ² max(a₃, a₄), where ρ is the ratio by which the coefficients fall. */
-  private void fourthOrder(Stencil stencil, double perStep, double[] rounding, boolean adds) {
-    for (int i = 0; i < base.length; i++) {
-      double a1 = coefficient(stencil, 1, i);
-      double high =
-          Math.max(
-              Math.abs(coefficient(stencil, 3, i)) - 2 * stencil.gain(3) * rounding[i],
-              Math.abs(coefficient(stencil, 4, i)) - 2 * stencil.gain(4) * rounding[i]);
-      double a5 = 0;
-      if (high > 0) {
-        double bySecond = high / Math.abs(coefficient(stencil, 2, i));
-        a5 = high * Math.min(1, Math.min(bySecond * bySecond, high / Math.abs(a1)));
+  private void fourthOrder(double perStep, double[] rounding) {
+    double[] high = truncation;
+    double[] other = value;
+    coefficients(3, perStep, high);
+    subtractRounding(3, perStep, rounding, high);
+    coefficients(4, perStep, other);
+    subtractRounding(4, perStep, rounding, other);
+    for (int i = 0; i < high.length; i++) {
+      high[i] = Math.max(high[i], other[i]);
+    }
+    coefficients(1, perStep, value);
+    for (int i = 0; i < high.length; i++) {
+      if (high[i] > 0) {
+        double bySecond = high[i] / Math.abs(perStep * coefficient(sampled, 2, i));
+        high[i] *= Math.min(1, Math.min(bySecond * bySecond, high[i] / Math.abs(value[i])));
       }
-      put(i, perStep, a1, a5, stencil.gain(1) * rounding[i], adds);
+    }
+  }
+
+  /** Writes a multiple of each component's coefficient of x to a power. */
+  private void coefficients(int power, double factor, double[] out) {
+    double[] weights = sampled.weights(power);
+    kernels.differenceSum(factor * weights[0], samples[0], base, 0, base, out);
+    for (int j = 1; j < weights.length; j++) {
+      kernels.differenceSum(factor * weights[j], samples[j], base, 1, out, out);
+    }
+  }
+
+  /** Replaces such multiples by the part of their magnitude that rounding cannot explain. */
+  private void subtractRounding(int power, double factor, double[] rounding, double[] multiples) {
+    double margin = 2 * sampled.gain(power) * Math.abs(factor);
+    for (int i = 0; i < multiples.length; i++) {
+      double excess = Math.abs(multiples[i]) - margin * rounding[i];
+      multiples[i] = 0.5 * (excess + Math.abs(excess));
     }
   }
 
@@ -134,11 +170,5 @@ final class Quotient {
       sum += weights[j] * (samples[j][component] - base[component]);
     }
     return sum;
-  }
-
-  private void put(int i, double perStep, double a1, double omitted, double error, boolean adds) {
-    value[i] = (adds ? value[i] : 0) + perStep * a1;
-    truncation[i] = (adds ? truncation[i] : 0) + Math.abs(perStep) * omitted;
-    noise[i] = (adds ? noise[i] : 0) + Math.abs(perStep) * error;
   }
 }

@@ -55,7 +55,7 @@ public final class SensitivityDifferences {
     double[] latest = quotient.noise();
     double[] largest = noise[column];
     for (int i = 0; i < largest.length; i++) {
-      largest[i] = latest[i] > largest[i] ? latest[i] : largest[i];
+      largest[i] = Math.max(latest[i], largest[i]);
     }
     return true;
   }
