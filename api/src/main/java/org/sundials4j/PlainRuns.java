@@ -29,6 +29,9 @@ final class PlainRuns {
   /** The unknowns are then judged to this share of the largest. */
   private static final double IDLE_PRECISION = 1e-4;
 
+  /** The default tolerances follow a state that stays below so many of them. */
+  private static final double FOLLOWED = 1e4;
+
   /** A seed's absolute tolerance falls by no more than this factor. */
   private static final double DEEPEST_SEED = 1e-16;
 
@@ -105,6 +108,9 @@ final class PlainRuns {
       run = survey(observer);
     }
     survey = run;
+    if (options.tolerances().isDefault() && height() > 0 && height() < FOLLOWED) {
+      absolute = options.tolerances().times(height() * options.tolerances().relative()).absolute();
+    }
   }
 
   /** Adds times between the outputs, at which runs that have parted show it. */

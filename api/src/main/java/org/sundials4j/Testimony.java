@@ -43,7 +43,7 @@ record Testimony(Verdict verdict, Gap gap, String words) {
           gap,
           (agreed
                   ? "give the same wrong result. "
-                  : "differ, and " + examined.name() + " is wrong. ")
+                  : "differ, and at least " + examined.name() + " is wrong. ")
               + words);
     }
     return words.isEmpty()

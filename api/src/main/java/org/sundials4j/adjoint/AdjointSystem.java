@@ -19,7 +19,12 @@ interface AdjointSystem extends AutoCloseable {
       sums = new double[sums(scales)];
     }
 
-    /** Returns their number, with one to spare where there are no parameters. */
+    void add(Totals other) {
+      Vectors.add(1, other.costate, costate);
+      Vectors.add(1, other.sums, sums);
+    }
+
+    /** Returns the number of sums, with one to spare where there are no parameters. */
     static int sums(Scales scales) {
       return Math.max(1, scales.parameterCount());
     }

@@ -27,6 +27,7 @@ import org.sundials4j.Statistics;
 import org.sundials4j.Trajectory;
 import org.sundials4j.VectorSpace;
 import org.sundials4j.model.Abort;
+import org.sundials4j.model.Blocks;
 import org.sundials4j.model.CallGuard;
 import org.sundials4j.model.DaeModel;
 import org.sundials4j.model.Lockstep;
@@ -43,7 +44,11 @@ public final class BackwardSweep {
   /** The error, in tolerances, that an integral may take from what is below the absolute ones. */
   private static final double UNRESOLVED_TOLERANCES = 10;
 
+  /** The same for the observations. It is a bound that their errors seldom come near. */
+  private static final double UNRESOLVED_IN_OBSERVATIONS = 300;
+
   private static final double MOST_TIGHTENING = 1e-6;
+  private static final int MOST_TIGHTENINGS = 4;
 
   /** A stretch of fewer spacings of doubles than this is skipped. */
   private static final double NEGLIGIBLE_ULPS = 32;
@@ -58,7 +63,7 @@ public final class BackwardSweep {
   private final Magnitude firstGuess;
   private final Map<Double, double[]> states = new HashMap<>();
 
-  /** What the observations of each time add. */
+  /** What the observations of each time add, and the jumps of the integrands. */
   private final Map<Double, AdjointSystem.Totals> jolts = new HashMap<>();
 
   private final double end;
@@ -138,9 +143,11 @@ public final class BackwardSweep {
     BackwardSweep sweep = new BackwardSweep(pass, objective);
     try {
       double factor = sweep.evaluate();
-      if (factor < 1) {
-        sweep = new BackwardSweep(tighter.apply(factor), objective);
-        sweep.evaluate();
+      double product = 1;
+      for (int k = 0; k < MOST_TIGHTENINGS && factor < 1; k++) {
+        product *= factor;
+        sweep = new BackwardSweep(tighter.apply(product), objective);
+        factor = sweep.evaluate();
       }
       return sweep.run();
     } catch (Abort abort) {
@@ -162,7 +169,29 @@ public final class BackwardSweep {
           "an event stopped the run, so the objective is not defined. End the objective before the event, or let the event not stop.");
     }
     observe(firstGuess);
-    return integrate(firstGuess);
+    return Math.min(tighteningForObservations(), integrate(firstGuess));
+  }
+
+  /** An observation such as log y can rest on a value that its absolute tolerance swamps. */
+  private double tighteningForObservations() {
+    double unresolved = 0;
+    double effect = 0;
+    for (Map.Entry<Double, AdjointSystem.Totals> jolt : jolts.entrySet()) {
+      double[] y = requireNonNull(states.get(jolt.getKey()));
+      for (int i = 0; i < y.length; i++) {
+        double slope = y[i] == 0 ? 0 : Math.abs(jolt.getValue().costate[i]);
+        unresolved += slope * model.accuracy().absolute(Blocks.STATE, i);
+        effect += slope * Math.abs(y[i]);
+      }
+    }
+    double allowed = scales.forwardTolerance() * model.space().sum(effect);
+    return tightening(model.space().sum(unresolved), allowed, UNRESOLVED_IN_OBSERVATIONS);
+  }
+
+  private static double tightening(double unresolved, double allowed, double margin) {
+    return unresolved > margin * allowed
+        ? Math.max(0.1 * allowed / unresolved, MOST_TIGHTENING)
+        : 1;
   }
 
   private Gradient run() {
@@ -196,11 +225,7 @@ public final class BackwardSweep {
     for (GuardedObjective.Part part : objective.observations) {
       double[] y = requireNonNull(states.get(part.time));
       value += part.value(part.time, y);
-      addDerivatives(
-          part,
-          part.time,
-          y,
-          jolts.computeIfAbsent(part.time, time -> new AdjointSystem.Totals(scales)));
+      addDerivatives(part, part.time, y, joltAt(part.time));
     }
     jolts.forEach((time, jolt) -> note(guess, 1, jolt, requireNonNull(states.get(time))));
   }
@@ -214,7 +239,7 @@ public final class BackwardSweep {
       return 1;
     }
     IntegralQuadrature quadrature =
-        new IntegralQuadrature(model, scales, stretch, Math.abs(end - pass.start()));
+        new IntegralQuadrature(model, scales, stretch, Math.abs(end - pass.start()), this::addJump);
     NavigableSet<Double> breaks = breaks();
     forward.events().forEach(event -> breaks.add(event.time() + 0.0));
     reached = Double.NaN;
@@ -236,9 +261,20 @@ public final class BackwardSweep {
     }
     guess.noteIntegral(quadrature.size());
     double allowed = scales.forwardTolerance() * quadrature.size();
-    return quadrature.unresolved() > UNRESOLVED_TOLERANCES * allowed
-        ? Math.max(0.1 * allowed / quadrature.unresolved(), MOST_TIGHTENING)
-        : 1;
+    return tightening(quadrature.unresolved(), allowed, UNRESOLVED_TOLERANCES);
+  }
+
+  private void addJump(IntegrandJump jump) {
+    AdjointSystem.Totals added = jump.jolt();
+    if (jump.reach() > 0) {
+      stretch.keepAwayFrom(stretch.time() + 0.0, jump.reach());
+      note(firstGuess, 1, added, stretch.state());
+      joltAt(stretch.time() + 0.0).add(added);
+    }
+  }
+
+  private AdjointSystem.Totals joltAt(double time) {
+    return jolts.computeIfAbsent(time, key -> new AdjointSystem.Totals(scales));
   }
 
   /** Takes in what the integrands at a point would add to the adjoint over some length of time. */
@@ -305,8 +341,7 @@ public final class BackwardSweep {
       reached = time;
       AdjointSystem.Totals jolt = jolts.get(time);
       if (jolt != null) {
-        Vectors.add(1, jolt.costate, totals.costate);
-        Vectors.add(1, jolt.sums, totals.sums);
+        totals.add(jolt);
       }
       List<EventOccurrence> together = events.get(time);
       if (together != null) {

@@ -44,8 +44,8 @@ final class GuardedObjective {
     }
 
     /** Returns the value, or NaN if the function refuses. */
-    double tryValue(double t, double[] y) {
-      return evaluate(t, y, model.parameters().lend(), scalar) ? scalar[0] : Double.NaN;
+    double tryValue(double t, double[] y, double[] p) {
+      return evaluate(t, y, p, scalar) ? scalar[0] : Double.NaN;
     }
 
     /** Adds the derivatives to whichever of the two arrays are given. */

@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Consumer;
 import org.sundials4j.SolverException;
 import org.sundials4j.model.Abort;
 import org.sundials4j.model.Blocks;
@@ -35,19 +36,28 @@ final class IntegralQuadrature {
   /** A value below so many absolute tolerances may be all error. */
   private static final double LOST = 10;
 
+  /** Wherever g jumps in a panel, the two rules differ by this share of height times width. */
+  private static final double JUMP_ERROR = 0.05;
+
+  /** A jump below this share of the mean of |g| is taken for noise. */
+  private static final double SMALLEST_JUMP = 1e-5;
+
   private static final int LANDMARKS = 4;
 
   /** A point at which the integrands were large, and the length of time for which it stands. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Landmark(double time, double[] state, double duration) {}
 
-  private record Panel(double from, double to, double value, double size, double error) {}
+  private record Panel(
+      double from, double to, double value, double size, double error, double rise) {}
 
   /** Panels whose error was too large, within the stretch between two of the user's times. */
   private record Unsettled(double later, double earlier, List<Panel> panels) {}
 
   private final Model model;
+  private final Scales scales;
   private final Stretch stretch;
+  private final Consumer<IntegrandJump> jumps;
   private final double tolerance;
   private final double longestPanel;
   private final double[] moved;
@@ -61,9 +71,12 @@ final class IntegralQuadrature {
   private double unresolved;
   private long bisections;
 
-  /** Prepares for a run of the given length. */
-  IntegralQuadrature(Model model, Scales scales, Stretch stretch, double length) {
+  /** Prepares for a run of the given length, and for handing on the jumps of the integrands. */
+  IntegralQuadrature(
+      Model model, Scales scales, Stretch stretch, double length, Consumer<IntegrandJump> jumps) {
     this.model = model;
+    this.scales = scales;
+    this.jumps = jumps;
     this.stretch = stretch;
     tolerance = Math.max(PANEL_SHARE * scales.forwardTolerance(), 1e-15);
     longestPanel = length / FEWEST_PANELS;
@@ -137,6 +150,9 @@ final class IntegralQuadrature {
     }
     if (isAccurate(panel, noise)) {
       value += panel.value;
+      if (mayJump(panel, noise)) {
+        IntegrandJump.between(model, scales, stretch, panel.from, panel.to).ifPresent(jumps);
+      }
       return;
     }
     if (++bisections > model.options().maxSteps()) {
@@ -155,6 +171,11 @@ final class IntegralQuadrature {
     Panel second = take(middle, panel.to);
     refine(first, noise);
     refine(second, noise);
+  }
+
+  private boolean mayJump(Panel panel, double noise) {
+    return panel.error > JUMP_ERROR * panel.rise * Math.abs(panel.to - panel.from)
+        && panel.rise > 10 * noise + SMALLEST_JUMP * size / (FEWEST_PANELS * longestPanel);
   }
 
   private boolean isAccurate(Panel panel, double noise) {
@@ -194,6 +215,7 @@ final class IntegralQuadrature {
     double kronrod = 0;
     double lobatto = 0;
     double absolute = 0;
+    double rise = 0;
     double largest = -1;
     double largestAt = from;
     for (int k = 0; k < NODES.length; k++) {
@@ -203,6 +225,7 @@ final class IntegralQuadrature {
       kronrod += KRONROD[k] / WEIGHT_SUM * g;
       lobatto += LOBATTO[k] / WEIGHT_SUM * g;
       absolute += KRONROD[k] / WEIGHT_SUM * Math.abs(g);
+      rise += Math.abs(NODES[k]) == 1 ? NODES[k] * g : 0;
       largestAt = Math.abs(g) > largest ? time : largestAt;
       largest = Math.max(largest, Math.abs(g));
     }
@@ -216,7 +239,8 @@ final class IntegralQuadrature {
         to,
         width * kronrod,
         Math.abs(width) * absolute,
-        Math.abs(width * (kronrod - lobatto)));
+        Math.abs(width * (kronrod - lobatto)),
+        Math.abs(rise));
   }
 
   private void mark(double time, double duration) {

@@ -2,7 +2,9 @@ package org.sundials4j.adjoint;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.model.Discontinuities;
 
@@ -24,6 +26,12 @@ final class Stretch {
   private final double[] readable = new double[2];
 
   private final double[] visible = new double[2];
+
+  /** How far the integrands' derivatives keep from each jump, and the range that this leaves. */
+  private final Map<Double, Double> margins = new HashMap<>();
+
+  private final double[] smooth = new double[2];
+  private final double[] inner;
   private double ownTime;
   private double time;
   private List<GuardedObjective.Part> integrals = List.of();
@@ -32,6 +40,7 @@ final class Stretch {
     this.pass = pass;
     this.objective = objective;
     state = new double[pass.model().blocks().size()];
+    inner = new double[state.length];
   }
 
   /** Spans from a later time of the forward pass back to an earlier one, both the user's. */
@@ -45,12 +54,23 @@ final class Stretch {
     double last = Discontinuities.justInside(later, earlier);
     order(first, last, visible);
     order(within.startsAt(earlier) ? to : within.toOwn(first), within.toOwn(last), readable);
+    order(to + margin(earlier, later), from + margin(later, earlier), smooth);
     ownTime = Double.NaN;
     time = later;
     integrals =
         objective.integrals.stream()
             .filter(part -> earlier < later ? part.time >= later : part.time <= later)
             .toList();
+  }
+
+  /** Keeps difference quotients of the integrands from reaching across a jump at a user's time. */
+  void keepAwayFrom(double jump, double margin) {
+    margins.put(jump, margin);
+  }
+
+  private double margin(double end, double otherEnd) {
+    double length = otherEnd - end;
+    return Math.copySign(Math.min(margins.getOrDefault(end, 0.0), Math.abs(length) / 4), length);
   }
 
   private static void order(double a, double b, double[] range) {
@@ -83,12 +103,17 @@ final class Stretch {
     if (inside == ownTime) {
       return false;
     }
-    Tape.Segment within = requireNonNull(segment);
-    pass.tape().read(within, inside, false, state);
-    pass.model().bounds().clamp(state);
+    time = read(inside, state);
     ownTime = inside;
-    time = Math.max(visible[0], Math.min(within.toUser(inside), visible[1]));
     return true;
+  }
+
+  /** Writes the state at one of its own times, and returns the user's time. */
+  private double read(double at, double[] out) {
+    Tape.Segment within = requireNonNull(segment);
+    pass.tape().read(within, at, false, out);
+    pass.model().bounds().clamp(out);
+    return Math.max(visible[0], Math.min(within.toUser(at), visible[1]));
   }
 
   /** Returns the user's time. */
@@ -118,26 +143,41 @@ final class Stretch {
     return sum;
   }
 
-  /** Returns by how much that sum differs at a state off the solution; 0 if it refuses that. */
-  double changeOfIntegrands(double[] y) {
+  /** Returns that sum at a state off the solution, or NaN if it refuses that. */
+  double tryIntegrands(double[] y, double[] p) {
     double sum = 0;
     for (int k = 0; k < integrals.size(); k++) {
-      sum += integrals.get(k).tryValue(time, y);
+      sum += integrals.get(k).tryValue(time, y, p);
     }
+    return sum;
+  }
+
+  /** Returns by how much it differs there; 0 if it refuses. */
+  double changeOfIntegrands(double[] y) {
+    double sum = tryIntegrands(y, pass.model().parameters().lend());
     return Double.isNaN(sum) ? 0 : Math.abs(sum - integrands());
   }
 
   /** Adds the integrands' derivatives by the state. */
   void addSource(double[] byState) {
-    for (int k = 0; k < integrals.size(); k++) {
-      integrals.get(k).addDerivatives(time, state, byState, null);
-    }
+    addDerivatives(byState, null);
   }
 
   /** Adds the integrands' derivatives by the parameters. */
   void addQuadratures(double[] sums) {
+    addDerivatives(null, sums);
+  }
+
+  private void addDerivatives(double @Nullable [] byState, double @Nullable [] sums) {
+    double t = time;
+    double[] y = state;
+    if (!margins.isEmpty() && (ownTime < smooth[0] || ownTime > smooth[1])) {
+      double inside = Math.max(smooth[0], Math.min(ownTime, smooth[1]));
+      t = read(inside, inner);
+      y = inner;
+    }
     for (int k = 0; k < integrals.size(); k++) {
-      integrals.get(k).addDerivatives(time, state, null, sums);
+      integrals.get(k).addDerivatives(t, y, byState, sums);
     }
   }
 }

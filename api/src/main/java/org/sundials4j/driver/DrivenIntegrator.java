@@ -94,20 +94,22 @@ final class DrivenIntegrator implements Integrator, Solver {
 
   private Trajectory finish(double[] times) {
     List<SolutionPoint> outputs = new ArrayList<>(times.length);
-    boolean mayGiveUp = false;
+    boolean succeeded = false;
+    boolean tinyAsAWhole = false;
     for (int runs = 1; ; runs++) {
       Abort failure = run(times, outputs);
       boolean asked = failure != null && Abort.isRequested(failure.reason());
-      if (failure != null && !asked && mayGiveUp) {
+      if (failure != null && !asked && succeeded && (!tinyAsAWhole || mayBeRounding(failure))) {
         System.getLogger("org.sundials4j")
             .log(
                 System.Logger.Level.WARNING,
                 "A component of the state stays far below the absolute tolerance, and may be inaccurate. A run with a tighter one failed: "
                     + failure.getMessage());
         runs = MOST_RUNS;
-        mayGiveUp = false;
+        succeeded = false;
       } else if (!asked && runs < MOST_RUNS && preparesRepetition(outputs)) {
-        mayGiveUp |= failure == null && !model.scaling().isTinyAsAWhole();
+        succeeded |= failure == null;
+        tinyAsAWhole = model.scaling().isTinyAsAWhole();
       } else if (failure != null) {
         throw failure(failure, outputs);
       } else {
@@ -117,6 +119,14 @@ final class DrivenIntegrator implements Integrator, Solver {
       course.startOver();
       beginRun();
     }
+  }
+
+  /** A state that is nothing but the rounding of large terms cannot be resolved. */
+  private static boolean mayBeRounding(Abort failure) {
+    return switch (failure.reason()) {
+      case STEP_TOO_SMALL, NO_CONVERGENCE, NO_CONSISTENT_VALUES -> true;
+      default -> false;
+    };
   }
 
   /** Adds the outputs, and returns what ended the run early, if anything did. */

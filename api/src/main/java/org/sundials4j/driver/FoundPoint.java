@@ -19,11 +19,15 @@ final class FoundPoint implements NonlinearSolution {
   private final TreeMap<Integer, double[]> sensitivities;
   private final Statistics statistics;
 
-  FoundPoint(BestPoint best, Map<Integer, double[]> sensitivities, Statistics statistics) {
+  FoundPoint(
+      BestPoint best,
+      double lastStepLength,
+      Map<Integer, double[]> sensitivities,
+      Statistics statistics) {
     state = best.state().clone();
     residual = best.residual().clone();
     residualNorm = best.maxNorm();
-    lastStepLength = best.lastStepLength();
+    this.lastStepLength = lastStepLength;
     this.sensitivities = new TreeMap<>(sensitivities);
     this.statistics = statistics;
   }

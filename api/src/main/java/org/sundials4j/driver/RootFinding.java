@@ -50,6 +50,7 @@ final class RootFinding {
   private RootSearch search;
   private long lastIteration;
   private long workspaceBytes;
+  private double lastStepLength;
 
   /** Prepares a search. With {@code differentiated}, derivatives at the root will follow it. */
   RootFinding(
@@ -81,6 +82,11 @@ final class RootFinding {
     return search.best();
   }
 
+  /** It is kept, because a process that reports another's failure must make no collective call. */
+  double lastStepLength() {
+    return lastStepLength;
+  }
+
   long workspaceBytes() {
     return workspaceBytes;
   }
@@ -91,7 +97,7 @@ final class RootFinding {
     best().begin();
     Abort failure = searchWithAnySizes(engines.chosen());
     if (failure != null && mayRepeatAfter(failure) && searchEquilibrated()) {
-      return;
+      failure = null;
     }
     if (failure != null
         && mayRepeatAfter(failure)
@@ -99,6 +105,7 @@ final class RootFinding {
         && search.storesJacobian()) {
       failure = searchInTrustRegion(engines.fallback().get(), failure);
     }
+    lastStepLength = best().lastStepLength();
     if (failure != null) {
       throw failure;
     }

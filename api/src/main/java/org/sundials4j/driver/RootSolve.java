@@ -168,7 +168,10 @@ final class RootSolve {
 
   private FoundPoint point() {
     return new FoundPoint(
-        finding.best(), sensitivities, counters.snapshot(finding.workspaceBytes()));
+        finding.best(),
+        finding.lastStepLength(),
+        sensitivities,
+        counters.snapshot(finding.workspaceBytes()));
   }
 
   @SuppressWarnings("ArrayRecordComponent") // Private, and never compared.

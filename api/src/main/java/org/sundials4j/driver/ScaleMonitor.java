@@ -51,14 +51,20 @@ final class ScaleMonitor {
     if (started && !watching) {
       return;
     }
-    boolean fresh = !started || scaling.isBlank();
+    // The values that a DAE computes at a start may be rounding errors, and give no sizes.
+    boolean exact = model instanceof OdeModel;
+    boolean fresh = !started || (exact && scaling.isBlank());
     if (started && fresh) {
       scaling.begin(y); // A first dose into an empty system is an initial value.
     }
+    if (exact) {
+      scaling.observe(y);
+    }
+    if (fresh && scaling.hasSmallValues()) {
+      scaling.sizeSmallValues(rounding(time, y, horizon - time));
+    }
     scaling.observe(y);
-    if (fresh && scaling.hasSmallValues(y)) {
-      scaling.sizeSmallValues(y, rounding(time, y, horizon - time));
-    } else if (scaling.isOutgrown()) {
+    if (scaling.isOutgrown()) {
       scaling.widen();
     }
     model.useTolerances(scaling.tolerances());
@@ -177,8 +183,9 @@ final class ScaleMonitor {
         }
         boolean good = f.callOnScratch(t, moved, model.parameters().lend(), changed);
         if (i >= 0) {
-          double relaxation =
-              good ? step / Math.abs(changed[i] - rate[i]) : Double.POSITIVE_INFINITY;
+          double change = Math.abs(changed[i] - rate[i]);
+          boolean seen = good && change > ROUNDING * probe.terms()[i];
+          double relaxation = seen ? step / change : Double.POSITIVE_INFINITY;
           rounding[i] = ROUNDING * probe.terms()[i] * Math.min(Math.abs(span), relaxation);
         }
       }

@@ -95,7 +95,8 @@ final class SteadyState {
         sensitive
             ? new RestSensitivities(backend, engines.chosen(), frozen, rest, point).compute()
             : Map.of();
-    return new FoundPoint(point, sensitivities, counters.snapshot(settling.workspaceBytes()));
+    return new FoundPoint(
+        point, point.lastStepLength(), sensitivities, counters.snapshot(settling.workspaceBytes()));
   }
 
   private NonlinearSolution reporting(Function<BestPoint, NonlinearSolution> search) {
@@ -103,7 +104,7 @@ final class SteadyState {
     try {
       return search.apply(point);
     } catch (Abort abort) {
-      throw new FoundPoint(point, Map.of(), counters.snapshot(0)).failure(abort);
+      throw new FoundPoint(point, 0, Map.of(), counters.snapshot(0)).failure(abort);
     }
   }
 }

@@ -54,25 +54,34 @@ final class DaeStart {
     if (trusting && blocks == 1) {
       return;
     }
-    Consistency consistency = new Consistency(model, 0, values, slopes);
-    rate = consistency.sizes().rate();
+    Consistency consistency = atInitialValues(values);
     if (mode == Initialization.CONSISTENT) {
       consistency.sizes().requireConsistent();
     } else if (mode == Initialization.FROM_DERIVATIVE) {
       consistency.fromDerivative();
     }
-    if (!trusting && consistency.atInitialTime()) {
+    // Increments that suit a tiny start are lost in equations with large terms.
+    if (!trusting
+        && (consistency.atInitialTime()
+            || model.succeedsUntightened(() -> atInitialValues(values).atInitialTime()))) {
       settledAt = problem.initialTime();
       return;
     }
     if (mode == Initialization.FROM_DIFFERENTIAL_STATE) {
       throw singular();
     }
+    rate = consistency.sizes().rate();
     higherIndex = !trusting;
     trusting = true;
     if (blocks > 1 && mode != Initialization.FROM_DERIVATIVE) {
       consistency.sensitivitiesByEulerStep();
     }
+  }
+
+  private Consistency atInitialValues(double[][] values) {
+    Consistency consistency = new Consistency(model, 0, values, slopes);
+    rate = consistency.sizes().rate();
+    return consistency;
   }
 
   /** Makes values that an event has changed consistent. The clock must stand still there. */

@@ -6,6 +6,7 @@ import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.sundials4j.DaeProblem;
@@ -269,6 +270,18 @@ public abstract class Model implements Equations {
     if (absolute != tightened) {
       setTolerances(absolute);
     }
+  }
+
+  /** Tries the given tolerances in place of tightened ones, and keeps them if the work succeeds. */
+  final boolean succeedsUntightened(BooleanSupplier work) {
+    ToleranceScaling.Tightened before = tightened;
+    useTolerances(null);
+    boolean succeeds = before != null && work.getAsBoolean();
+    if (succeeds) {
+      scaling.forgetSizes();
+    }
+    useTolerances(succeeds ? scaling.tolerances() : before);
+    return succeeds;
   }
 
   /** Returns what {@link #useTolerances} was last given. */

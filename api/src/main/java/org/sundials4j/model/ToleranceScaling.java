@@ -126,6 +126,11 @@ public final class ToleranceScaling {
     update();
   }
 
+  /** Goes back to the given tolerances, as if the run had begun from zero. */
+  void forgetSizes() {
+    begin(new double[peaks.length]);
+  }
+
   /** Returns whether the solution must still be shown to {@link #observe}. */
   public boolean isWatching() {
     boolean watching = tolerances != null || isUnresolved(peak);
@@ -187,10 +192,10 @@ public final class ToleranceScaling {
   }
 
   /** Returns whether some component starts so far below the others that it needs its own size. */
-  public boolean hasSmallValues(double[] state) {
+  public boolean hasSmallValues() {
     boolean small = false;
     for (int i = 0; i < sizes.length; i++) {
-      small |= sizes[i] == 0 && isSmall(i, Math.abs(state[i]), NEGLIGIBLE);
+      small |= sizes[i] == 0 && isSmall(i, peaks[i], NEGLIGIBLE);
     }
     return enabled && norms.any(small);
   }
@@ -200,11 +205,11 @@ public final class ToleranceScaling {
    *
    * @param rounding what rounding may add to each in the run, or null if that is not known
    */
-  public void sizeSmallValues(double[] state, double @Nullable [] rounding) {
+  public void sizeSmallValues(double @Nullable [] rounding) {
     for (int i = 0; i < sizes.length; i++) {
-      double size = Math.abs(state[i]);
+      double size = peaks[i];
       if (sizes[i] == 0 && isSmall(i, size, rounding == null ? NEGLIGIBLE_UNPROBED : NEGLIGIBLE)) {
-        admit(i, size, rounding == null ? 0 : rounding[i]);
+        admit(i, size, rounding == null ? 0 : rounding[i], 100);
       }
     }
     update();
@@ -236,7 +241,8 @@ public final class ToleranceScaling {
   public boolean prepareRepetition(double @Nullable [] rounding) {
     boolean tightens = leftWholeUnresolved();
     for (int i = 0; i < sizes.length && rounding != null; i++) {
-      tightens |= isLeftUnresolved(i) && admit(i, peaks[i], rounding[i]);
+      // The errors of the other components leak into a computed size, hence the wider margin.
+      tightens |= isLeftUnresolved(i) && admit(i, peaks[i], rounding[i], 1e5);
     }
     whole = byDefault || leftWholeUnresolved() ? peak : whole;
     repeating = norms.any(tightens);
@@ -254,8 +260,8 @@ public final class ToleranceScaling {
   /**
    * A component that is the rounding of large terms, as at a node of symmetry, is left as it is.
    */
-  private boolean admit(int i, double size, double rounding) {
-    boolean resolvable = rounding < 0.01 * size && rounding < tolerance(i) / 10;
+  private boolean admit(int i, double size, double rounding, double margin) {
+    boolean resolvable = margin * rounding < size && rounding < tolerance(i) / 10;
     sizes[i] = resolvable ? size : sizes[i];
     floors[i] = resolvable ? rounding : floors[i];
     return resolvable;

@@ -156,6 +156,55 @@ class ScalesTest {
         .isEqualTo(backend.solve(heat, GIVEN, 0.2).statistics().steps());
   }
 
+  /** C v' + i = I and v = R i give v = R I (1 − 1/e) after one time constant. */
+  @OnEachBackend
+  void circuitStartsFromNextToNothing(Backend backend) {
+    for (double capacitance : new double[] {1e-6, 1e-12}) {
+      for (double start : new double[] {0, 1e-30, 1e-15, 1e-12}) {
+        DaeProblem circuit =
+            DaeProblem.builder(
+                    (t, y, yp, p, residual) -> {
+                      residual[0] = capacitance * yp[0] + y[1] - 1e-3;
+                      residual[1] = y[0] - 1e3 * y[1];
+                    })
+                .initialState(start, 0)
+                .algebraic(1)
+                .build();
+        assertThat(backend.solve(circuit, Odes.DEFAULTS, 1e3 * capacitance).state(0)[0])
+            .isCloseTo(1 - Math.exp(-1), within(1e-5));
+      }
+    }
+  }
+
+  /** The solution is zero, and what is computed is the rounding of 0.1 · 3 − 0.3. */
+  @OnEachBackend
+  void balancedBridgeStaysAtZero(Backend backend) {
+    DaeProblem bridge =
+        DaeProblem.builder(
+                (t, y, yp, p, residual) -> {
+                  double source = 5 * Math.cos(t);
+                  residual[0] = yp[0] - y[1];
+                  residual[1] = (source * 0.1 * 3 - y[0] - y[1]) - source * 0.3;
+                })
+            .initialState(0, 0)
+            .algebraic(1)
+            .build();
+    assertThat(backend.solve(bridge, Odes.DEFAULTS, 10).state(0)[0]).isCloseTo(0, within(1e-12));
+  }
+
+  /** log y(T) = −k T, although y(T) is below the absolute tolerance. */
+  @OnEachBackend
+  void logarithmOfADecayedValueHasItsGradient(Backend backend) {
+    OdeProblem decay =
+        OdeProblem.builder((t, y, p, ydot) -> ydot[0] = -p[0] * y[0])
+            .initialState(1)
+            .parameters(1)
+            .build();
+    Objective logarithm = Objective.terminal(18, (t, y, p) -> Math.log(y[0]));
+    assertThat(backend.gradient(decay, Odes.DEFAULTS, logarithm).byParameters()[0])
+        .isCloseTo(-18, within(0.01));
+  }
+
   @OnEachBackend
   void reusedSolverOwesNothingToEarlierScales(Backend backend) {
     OdeProblem problem =
