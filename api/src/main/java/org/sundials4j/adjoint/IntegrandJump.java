@@ -48,7 +48,7 @@ final class IntegrandJump {
     double after = integrands(stretch, to);
     IntegrandJump jump = new IntegrandJump(model, scales, stretch, before, after);
     jump.time = bisect(from, to, jump::isPast);
-    double reach = Math.max(1e-6 * Math.abs(to - from), 8 * Math.ulp(jump.time));
+    double reach = Math.max(0.01 * Math.abs(to - from), 1e4 * Math.ulp(jump.time));
     double height = integrands(stretch, jump.time + reach) - integrands(stretch, jump.time - reach);
     return Math.abs(height) > Math.abs(after - before) / 2 ? Optional.of(jump) : Optional.empty();
   }

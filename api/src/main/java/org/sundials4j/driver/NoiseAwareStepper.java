@@ -183,6 +183,12 @@ final class NoiseAwareStepper extends ForwardingStepper {
     boolean residual = family.base == Blocks.STATE && model instanceof DaeModel;
     double[] absolute = family.tolerances;
     accuracy.absolute(block, absolute);
+    // The largest entry of a column is not slight, however large its component of the state is.
+    double most = 0;
+    for (double value : values[block]) {
+      most = Math.max(most, Math.abs(value));
+    }
+    most = model.norms().max(most);
     boolean raises = false;
     for (int i = 0; i < absolute.length; i++) {
       double own = relative * Math.abs(values[block][i]);
@@ -195,7 +201,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
             NoiseFloor.TOLERABLE_SHARE
                 * (residual
                     ? relative * largest * differences.terms()[i] * stepSize / stiffness()
-                    : own + SLIGHT * relative * largest * family.sizes[i]);
+                    : own + SLIGHT * relative * Math.min(largest * family.sizes[i], most));
       }
       double floor = NoiseFloor.raise(absolute[i], credence * inStep, perPeak * family.peaks[i]);
       limited |= credence * inStep > 0.1 * (floor + own);
