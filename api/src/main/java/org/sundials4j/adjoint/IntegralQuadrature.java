@@ -119,7 +119,7 @@ final class IntegralQuadrature {
     for (Unsettled each : unsettled) {
       stretch.span(each.later, each.earlier);
       for (Panel panel : each.panels) {
-        refine(panel, 0);
+        refine(panel, 0, noiseAcross(panel));
       }
     }
     unsettled.clear();
@@ -144,13 +144,14 @@ final class IntegralQuadrature {
     return List.copyOf(landmarks);
   }
 
-  private void refine(Panel panel, double noise) {
+  /** A narrow panel takes a jump for noise, so jumps are judged by that of the first, wide one. */
+  private void refine(Panel panel, double noise, double firstNoise) {
     if (!isAccurate(panel, noise)) {
-      noise = Math.max(noise, noiseAt(panel.from + (panel.to - panel.from) / 2));
+      noise = Math.max(noise, noiseAcross(panel));
     }
     if (isAccurate(panel, noise)) {
       value += panel.value;
-      if (mayJump(panel, noise)) {
+      if (mayJump(panel, firstNoise)) {
         IntegrandJump.between(model, scales, stretch, panel.from, panel.to).ifPresent(jumps);
       }
       return;
@@ -169,8 +170,8 @@ final class IntegralQuadrature {
     size -= panel.size;
     Panel first = take(panel.from, middle);
     Panel second = take(middle, panel.to);
-    refine(first, noise);
-    refine(second, noise);
+    refine(first, noise, firstNoise);
+    refine(second, noise, firstNoise);
   }
 
   private boolean mayJump(Panel panel, double noise) {
@@ -182,6 +183,10 @@ final class IntegralQuadrature {
     double width = Math.abs(panel.to - panel.from);
     return panel.error <= tolerance * size + noise * width
         || width <= SHORTEST_ULPS * Math.ulp(panel.from);
+  }
+
+  private double noiseAcross(Panel panel) {
+    return Math.min(noiseAt(panel.from), noiseAt(panel.to));
   }
 
   /**
