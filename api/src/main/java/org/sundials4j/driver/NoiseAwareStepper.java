@@ -118,6 +118,9 @@ final class NoiseAwareStepper extends ForwardingStepper {
    * error is what limits them, the estimates of noise are taken at a fraction of their size.
    */
   private void weighEvidence() {
+    if (!model.accuracy().isControlled(model.blocks().sensitivity(0))) {
+      return; // Noise in what is not tested never shows in the steps.
+    }
     stepper.errors(weights, localErrors);
     boolean stateLimits = model.norms().rootMeanSquare(localErrors, weights) > LIMITING_ERROR;
     credence = stateLimits ? Math.max(LEAST_CREDENCE, credence / 2) : Math.min(1, 4 * credence);
