@@ -3,6 +3,7 @@ package org.sundials4j.adjoint;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.DoublePredicate;
+import java.util.function.DoubleUnaryOperator;
 import org.sundials4j.model.Model;
 import org.sundials4j.model.Norms;
 import org.sundials4j.model.Probes;
@@ -15,6 +16,7 @@ import org.sundials4j.model.Probes;
 final class IntegrandJump {
   private static final double INCREMENT = 1e-6;
   private static final double REACH = 20;
+  private static final double CHORD_SHARE = 0.01;
 
   private final Model model;
   private final Scales scales;
@@ -49,8 +51,29 @@ final class IntegrandJump {
     IntegrandJump jump = new IntegrandJump(model, scales, stretch, before, after);
     jump.time = bisect(from, to, jump::isPast);
     double reach = Math.max(0.01 * Math.abs(to - from), 1e4 * Math.ulp(jump.time));
-    double height = integrands(stretch, jump.time + reach) - integrands(stretch, jump.time - reach);
-    return Math.abs(height) > Math.abs(after - before) / 2 ? Optional.of(jump) : Optional.empty();
+    reach = Math.copySign(reach, to - from);
+    return jump.heightBetween(jump.time - reach, jump.time + reach) > Math.abs(after - before) / 2
+        ? Optional.of(jump)
+        : Optional.empty();
+  }
+
+  /**
+   * Returns the jump of g along the chord between two points of the solution. The recorded solution
+   * itself is no test, since it may be steep, or jump a little from one step to the next.
+   */
+  private double heightBetween(double from, double to) {
+    stretch.moveTo(from);
+    double[] first = stretch.state().clone();
+    stretch.moveTo(to);
+    double[] last = stretch.state().clone();
+    DoubleUnaryOperator g =
+        share -> {
+          stretch.moveTo(from + share * (to - from));
+          Arrays.setAll(moved, i -> first[i] + share * (last[i] - first[i]));
+          return stretch.tryIntegrands(moved, parameters);
+        };
+    double share = bisect(0, 1, at -> isAfter(g.applyAsDouble(at)));
+    return Math.abs(g.applyAsDouble(share + CHORD_SHARE) - g.applyAsDouble(share - CHORD_SHARE));
   }
 
   private static double integrands(Stretch stretch, double time) {
@@ -120,7 +143,10 @@ final class IntegrandJump {
     stretch.moveTo(at);
     model.norms().kernels().sum(1, stretch.state(), 1, offsets, moved);
     model.bounds().clamp(moved);
-    double g = stretch.tryIntegrands(moved, parameters);
+    return isAfter(stretch.tryIntegrands(moved, parameters));
+  }
+
+  private boolean isAfter(double g) {
     return Math.abs(g - after) < Math.abs(g - before);
   }
 

@@ -34,7 +34,10 @@ class DerivativesPropertyTest {
 
   static LongStream seeds() {
     long first = Long.getLong("conformance.firstDraw", 0);
-    return LongStream.range(first, first + Long.getLong("conformance.draws", 40));
+    // In these two the recorded solution, not the integrand, is steep or has a jump.
+    return LongStream.concat(
+        LongStream.of(2672, 7675),
+        LongStream.range(first, first + Long.getLong("conformance.draws", 40)));
   }
 
   @ParameterizedTest
