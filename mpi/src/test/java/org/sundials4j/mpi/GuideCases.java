@@ -11,6 +11,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import org.sundials4j.Backend;
 import org.sundials4j.Counter;
+import org.sundials4j.Differences;
 import org.sundials4j.Gradient;
 import org.sundials4j.IntegratorOptions;
 import org.sundials4j.LinearSolver;
@@ -72,8 +73,12 @@ final class GuideCases {
 
   @OnRanks
   void pvfkx(Backend backend) {
-    Case serial =
-        variant("cvfkx, one at a time, no error control", DAY, b -> b.tolerances(1e-7, 1e-3));
+    String name = "cvfkx, one at a time, no error control";
+    // At first a rate's derivative is 1e-11 of its terms, which leaves central differences 5
+    // digits.
+    Sensitivities accurate =
+        named(name).options().sensitivities().withDifferences(Differences.fourthOrder());
+    Case serial = variant(name, DAY, b -> b.tolerances(1e-7, 1e-3).sensitivities(accurate));
     check(backend, serial, sky, preconditioned(serial, cellBlocks()));
   }
 
