@@ -25,7 +25,10 @@ final class NoiseAwareStepper extends ForwardingStepper {
   /** With a local error below this, the state would allow steps several times as long. */
   private static final double LIMITING_ERROR = 1e-3;
 
-  private static final double LEAST_CREDENCE = 0.02;
+  private static final double LEAST_CREDENCE = 5e-4;
+
+  /** The same for the accuracy that is asked of the quotients, which costs no steps. */
+  private static final double LEAST_CREDENCE_IN_QUOTIENTS = 0.02;
 
   /** The state or the quadratures, each followed by its sensitivities. */
   private final class Family {
@@ -50,7 +53,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
         peaks[i] = Math.abs(value) > peaks[i] ? Math.abs(value) : peaks[i];
       }
       if (differences != null) {
-        differences.setStepSize(credence * stepSize);
+        differences.setStepSize(Math.max(credence, LEAST_CREDENCE_IN_QUOTIENTS) * stepSize);
       }
     }
   }
@@ -123,7 +126,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
     }
     stepper.errors(weights, localErrors);
     boolean stateLimits = model.norms().rootMeanSquare(localErrors, weights) > LIMITING_ERROR;
-    credence = stateLimits ? Math.max(LEAST_CREDENCE, credence / 2) : Math.min(1, 4 * credence);
+    credence = stateLimits ? Math.max(LEAST_CREDENCE, credence / 4) : Math.min(1, 4 * credence);
   }
 
   private void update(double step) {
@@ -208,7 +211,7 @@ final class NoiseAwareStepper extends ForwardingStepper {
       }
       double floor = NoiseFloor.raise(absolute[i], credence * inStep, perPeak * family.peaks[i]);
       limited |= credence * inStep > 0.1 * (floor + own);
-      raises |= floor > absolute[i];
+      raises |= floor > absolute[i] && accuracy.isControlled(block);
       absolute[i] = floor;
     }
     if (raises || raised[block]) {
